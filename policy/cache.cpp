@@ -1,0 +1,348 @@
+#include "paddock/policy/cache.hpp"
+
+#include <absl/container/flat_hash_map.h>
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+#include "paddock/policy/core/strategy.hpp"
+
+namespace paddock::policy {
+namespace {
+
+Settings checked(Settings settings) {
+  if (!(settings.interval.count() > 0)) throw std::invalid_argument("interval must be above 0");
+  if (!(settings.alpha >= 0 && std::isfinite(settings.alpha))) {
+    throw std::invalid_argument("alpha must be 0 or more");
+  }
+  if (!(settings.beta >= 0 && std::isfinite(settings.beta))) {
+    throw std::invalid_argument("beta must be 0 or more");
+  }
+  settings.admission = settings.admission.value_or(default_admission(settings.strategy));
+  return settings;
+}
+
+// A sweep visits every file, so it waits for enough requests, or else this many intervals.
+constexpr std::uint32_t intervals_between_idle_sweeps = 16;
+
+}  // namespace
+
+struct Cache::Parts {
+  explicit Parts(const Settings& wanted)
+      : settings(checked(wanted)), strategy(make_strategy({settings, files})) {}
+
+  Settings settings;
+  FileTable files;
+  std::unique_ptr<Strategy> strategy;
+  absl::flat_hash_map<FileId, Slot> slots;
+  /// The files whose Q passed the threshold in this interval.
+  std::vector<FileId> above_threshold;
+  Bytes used = 0;
+  Bytes evictable = 0;
+  std::size_t held = 0;
+  std::size_t requests_since_sweep = 0;
+  std::uint32_t intervals_since_sweep = 0;
+
+  [[nodiscard]] bool by_threshold() const { return settings.admission == AdmissionRule::threshold; }
+
+  [[nodiscard]] Slot find(FileId file) const {
+    const auto found = slots.find(file);
+    return found == slots.end() ? no_slot : found->second;
+  }
+
+  [[nodiscard]] Slot find_held(FileId file) const {
+    const Slot slot = find(file);
+    return slot != no_slot && files[slot].state != FileState::uncached ? slot : no_slot;
+  }
+
+  Slot track(FileId file) {
+    const auto [entry, added] = slots.try_emplace(file, no_slot);
+    if (added) entry->second = files.add(file);
+    return entry->second;
+  }
+
+  void forget(Slot slot) {
+    strategy->on_forget(slot);
+    slots.erase(files[slot].id);
+    files.release(slot);
+  }
+
+  [[nodiscard]] double recent_requests(Slot slot) const {
+    return static_cast<double>(files.current(slot).requests) + files.previous(slot).requests;
+  }
+
+  /// Forgets the uncached files that no longer matter, and the least requested beyond `keep`.
+  void sweep(std::size_t keep) {
+    std::vector<std::pair<double, Slot>> kept;
+    for (Slot slot = 0; slot < files.end(); ++slot) {
+      if (!files[slot].in_use || files[slot].state != FileState::uncached) continue;
+      const double interest = std::max(recent_requests(slot), strategy->interest(slot));
+      if (interest > 0) {
+        kept.emplace_back(-interest, slot);
+      } else {
+        forget(slot);
+      }
+    }
+    if (kept.size() > keep) {
+      std::ranges::nth_element(kept, kept.begin() + static_cast<std::ptrdiff_t>(keep));
+      for (std::size_t i = keep; i < kept.size(); ++i) forget(kept[i].second);
+      std::erase_if(above_threshold, [this](FileId file) { return !slots.contains(file); });
+    }
+    requests_since_sweep = 0;
+    intervals_since_sweep = 0;
+  }
+
+  /// Applies a change to a held file, and keeps the strategy's order and the totals in step.
+  template <typename Change>
+  void change(Slot slot, Change apply, std::optional<double> saved_rank = {}) {
+    FileRecord& record = files[slot];
+    const bool was_ranked = record.ranked();
+    if (record.evictable()) evictable -= record.size;
+    apply(record);
+    if (record.evictable()) evictable += record.size;
+    if (was_ranked && !record.ranked()) strategy->erase(slot);
+    if (!was_ranked && record.ranked()) strategy->insert(slot, saved_rank);
+  }
+
+  void take_room(Slot slot) {
+    files[slot].state = FileState::fetching;
+    used += files[slot].size;
+    ++held;
+  }
+
+  void give_room_back(FileRecord& record) {
+    record.state = FileState::uncached;
+    record.busy = false;
+    record.pinned = false;
+    used -= record.size;
+    --held;
+  }
+
+  /// The bytes to evict before `size` more fit; empty if they cannot be.
+  [[nodiscard]] std::optional<Bytes> room_needed(Bytes size) const {
+    if (size > settings.capacity || used - evictable > settings.capacity - size) return {};
+    return used - std::min(used, settings.capacity - size);
+  }
+
+  std::vector<FileId> evict(Bytes needed) {
+    std::vector<FileId> victims;
+    for (const Bytes target = used - needed; used > target;) {
+      const Slot victim = strategy->evict();
+      victims.push_back(files[victim].id);
+      evictable -= files[victim].size;
+      give_room_back(files[victim]);
+      if (!by_threshold() && strategy->interest(victim) == 0) forget(victim);
+    }
+    return victims;
+  }
+
+  Admission admit(Slot slot, Bytes needed, Reason reason) {
+    Admission admission{files[slot].id, files[slot].size, reason, evict(needed)};
+    take_room(slot);
+    return admission;
+  }
+
+  std::optional<Admission> try_candidate(Slot slot) {
+    if (files[slot].state != FileState::uncached || !files[slot].fetchable) return {};
+    if (by_threshold() && files.previous(slot).requests <= settings.threshold) return {};
+    const auto needed = room_needed(files[slot].size);
+    if (!needed || !strategy->accepts(slot, *needed)) return {};
+    return admit(slot, *needed, by_threshold() ? Reason::above_threshold : strategy->reason());
+  }
+
+  [[nodiscard]] FileStatus status(Slot slot) const {
+    const FileRecord& record = files[slot];
+    return {.file = record.id,
+            .size = record.size,
+            .state = record.state,
+            .busy = record.busy,
+            .pinned = record.pinned,
+            .requests = files.current(slot).requests,
+            .previous_requests = files.previous(slot).requests,
+            .uploaded = files.current(slot).uploaded,
+            .previous_uploaded = files.previous(slot).uploaded,
+            .rank = record.ranked() ? strategy->rank(slot) : 0};
+  }
+};
+
+Cache::Cache(const Settings& settings) : parts_(std::make_unique<Parts>(settings)) {}
+Cache::Cache(Cache&& other) noexcept = default;
+Cache& Cache::operator=(Cache&& other) noexcept = default;
+Cache::~Cache() = default;
+
+std::optional<Admission> Cache::request(const Request& request) {
+  Parts& parts = *parts_;
+  const std::size_t limit = parts.settings.max_uncached_files;
+  if (uncached_count() >= std::max<std::size_t>(limit, 1)) parts.sweep(limit / 2);
+  ++parts.requests_since_sweep;
+
+  const Slot slot = parts.track(request.file);
+  FileRecord& record = parts.files[slot];
+  if (record.state == FileState::uncached) record.size = request.size;
+  record.fetchable = request.fetchable;
+  if (parts.files.measure(slot).requests++ == parts.settings.threshold && parts.by_threshold()) {
+    parts.above_threshold.push_back(request.file);
+  }
+  parts.strategy->on_request(slot, request);
+  return parts.try_candidate(slot);
+}
+
+std::vector<Admission> Cache::open_interval(Seconds /*time*/) {
+  Parts& parts = *parts_;
+  parts.strategy->on_interval_end();
+  parts.files.next_interval();
+
+  // A file evicted during this opening must not come straight back, so the list is fixed first.
+  std::vector<Slot> candidates;
+  for (const FileId file : parts.above_threshold) {
+    if (state(file) == FileState::uncached) candidates.push_back(parts.find(file));
+  }
+  parts.above_threshold.clear();
+  std::ranges::stable_sort(candidates, std::greater{},
+                           [&](Slot slot) { return parts.files.previous(slot).requests; });
+  std::vector<Admission> admissions;
+  for (const Slot slot : candidates) {
+    if (auto admission = parts.try_candidate(slot)) admissions.push_back(std::move(*admission));
+  }
+
+  const bool due = ++parts.intervals_since_sweep >= intervals_between_idle_sweeps ||
+                   parts.requests_since_sweep >= 2 * parts.files.size();
+  if (due && uncached_count() > 0) parts.sweep(parts.settings.max_uncached_files);
+  return admissions;
+}
+
+void Cache::fetch_completed(FileId file, Bytes sent_size) {
+  const Slot slot = parts_->find_held(file);
+  if (slot == no_slot) return;
+  parts_->change(slot, [&](FileRecord& record) {
+    record.state = FileState::stored;
+    record.sent_size = sent_size > 0 ? sent_size : record.size;
+  });
+}
+
+void Cache::remove(FileId file) {
+  set_fetchable(file, false);
+  const Slot slot = parts_->find_held(file);
+  if (slot == no_slot) return;
+  parts_->change(slot, [this](FileRecord& record) { parts_->give_room_back(record); });
+}
+
+void Cache::uploaded(FileId file, Bytes bytes) {
+  const Slot slot = parts_->find_held(file);
+  if (slot == no_slot) return;
+  parts_->files.measure(slot).uploaded += bytes;
+  parts_->strategy->on_upload(slot, bytes);
+}
+
+void Cache::set_fetchable(FileId file, bool fetchable) {
+  const Slot slot = parts_->find(file);
+  if (slot != no_slot) parts_->files[slot].fetchable = fetchable;
+}
+
+void Cache::set_busy(FileId file, bool busy) {
+  const Slot slot = parts_->find_held(file);
+  if (slot != no_slot) parts_->change(slot, [&](FileRecord& record) { record.busy = busy; });
+}
+
+PinResult Cache::pin(FileId file, Bytes size) {
+  PinResult result{.pinned = true};
+  Slot slot = parts_->find_held(file);
+  if (slot == no_slot) {
+    const auto needed = parts_->room_needed(size);
+    if (!needed) return {};
+    slot = parts_->track(file);
+    parts_->files[slot].size = size;
+    result.admission = parts_->admit(slot, *needed, Reason::pinned);
+  }
+  parts_->change(slot, [](FileRecord& record) { record.pinned = true; });
+  return result;
+}
+
+void Cache::unpin(FileId file) {
+  const Slot slot = parts_->find_held(file);
+  if (slot != no_slot) parts_->change(slot, [](FileRecord& record) { record.pinned = false; });
+}
+
+std::vector<FileId> Cache::set_capacity(Bytes capacity) {
+  parts_->settings.capacity = capacity;
+  return trim();
+}
+
+std::vector<FileId> Cache::trim() {
+  const Bytes excess = used() - std::min(used(), parts_->settings.capacity);
+  return parts_->evict(std::min(excess, parts_->evictable));
+}
+
+std::vector<FileId> Cache::restore(std::vector<SavedFile> files) {
+  for (SavedFile& saved : files) {
+    if (!std::isfinite(saved.rank) || saved.rank < 0) saved.rank = 0;
+  }
+  std::ranges::stable_sort(files, {}, &SavedFile::rank);
+  for (const SavedFile& saved : files) {
+    const Slot slot = parts_->track(saved.file);
+    if (parts_->files[slot].state != FileState::uncached) continue;
+    parts_->files[slot].size = saved.size;
+    parts_->take_room(slot);
+    const auto store = [&](FileRecord& record) {
+      record.state = FileState::stored;
+      record.pinned = saved.pinned;
+      record.sent_size = saved.sent_size > 0 ? saved.sent_size : saved.size;
+    };
+    parts_->change(slot, store, saved.rank);
+  }
+  return trim();
+}
+
+FileState Cache::state(FileId file) const {
+  const Slot slot = parts_->find(file);
+  return slot == no_slot ? FileState::uncached : parts_->files[slot].state;
+}
+
+std::optional<FileStatus> Cache::status(FileId file) const {
+  const Slot slot = parts_->find(file);
+  if (slot == no_slot) return {};
+  return parts_->status(slot);
+}
+
+std::vector<FileStatus> Cache::held_files() const {
+  std::vector<FileStatus> held;
+  held.reserve(parts_->held);
+  for (Slot slot = 0; slot < parts_->files.end(); ++slot) {
+    if (parts_->files[slot].state != FileState::uncached) held.push_back(parts_->status(slot));
+  }
+  return held;
+}
+
+std::vector<FileStatus> Cache::most_requested(std::size_t limit) const {
+  std::vector<std::pair<double, Slot>> order;
+  for (Slot slot = 0; slot < parts_->files.end(); ++slot) {
+    const double requests = parts_->files[slot].in_use ? parts_->recent_requests(slot) : 0;
+    if (requests > 0) order.emplace_back(-requests, slot);
+  }
+  std::vector<FileStatus> top(std::min(limit, order.size()));
+  std::ranges::partial_sort(order, order.begin() + std::ssize(top));
+  for (std::size_t i = 0; i < top.size(); ++i) top[i] = parts_->status(order[i].second);
+  return top;
+}
+
+Bytes Cache::used() const { return parts_->used; }
+std::size_t Cache::held_count() const { return parts_->held; }
+std::size_t Cache::uncached_count() const { return parts_->files.size() - parts_->held; }
+const Settings& Cache::settings() const { return parts_->settings; }
+
+std::string_view to_string(Reason reason) {
+  switch (reason) {
+    case Reason::requested:
+      return "requested";
+    case Reason::above_threshold:
+      return "above_threshold";
+    case Reason::expected_gain:
+      return "expected_gain";
+    case Reason::pinned:
+      return "pinned";
+  }
+  return {};
+}
+
+}  // namespace paddock::policy

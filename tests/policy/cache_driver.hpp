@@ -1,0 +1,43 @@
+#pragma once
+
+#include <gmock/gmock.h>
+
+#include "paddock/policy/cache.hpp"
+
+namespace paddock::policy {
+
+/// A Cache with shorthands for the steps that tests repeat.
+class CacheDriver : public Cache {
+ public:
+  using Cache::Cache;
+
+  /// Requests the file `times` times; gives the admission, if one of them led to it.
+  std::optional<Admission> ask(FileId file, Bytes size, int times = 1) {
+    std::optional<Admission> result;
+    for (int i = 0; i < times; ++i) {
+      if (auto admission = request({.file = file, .size = size})) result = admission;
+    }
+    return result;
+  }
+
+  /// Requests the file once, and completes its fetch at once. Gives the victims.
+  std::vector<FileId> use(FileId file, Bytes size = 1) {
+    const auto admission = ask(file, size);
+    fetch_completed(file);
+    return admission ? admission->victims : std::vector<FileId>{};
+  }
+
+  /// Opens an interval, and gives the files admitted.
+  std::vector<FileId> next() {
+    std::vector<FileId> admitted;
+    for (const Admission& admission : open_interval({})) admitted.push_back(admission.file);
+    return admitted;
+  }
+
+  [[nodiscard]] double rank(FileId file) const { return status(file).value().rank; }
+};
+
+MATCHER_P(Evicts, victims, "") { return arg && arg->victims == victims; }
+using Files = std::vector<FileId>;
+
+}  // namespace paddock::policy
