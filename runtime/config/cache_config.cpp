@@ -1,0 +1,70 @@
+#include "paddock/runtime/config/cache_config.hpp"
+
+#include <fmt/core.h>
+
+namespace paddock::runtime {
+namespace {
+
+void read_cache_addresses(YamlMap& section, CacheConfig& cache) {
+  if (const auto value = section.take("listen")) cache.listen = read_listen_address(*value);
+  if (const auto value = section.take("admin")) cache.admin = read_listen_address(*value);
+  if (const auto value = section.take("index")) cache.index = read_host_and_port(*value);
+  if (const auto value = section.take("advertise"); value && !value->text().empty()) {
+    const auto address = protocol::Ipv4::parse(value->text());
+    if (!address) value->fail(fmt::format("'{}' is not an IPv4 address", value->text()));
+    if (!protocol::ClientId::of(*address).is_high()) {
+      value->fail("eD2k cannot name a source whose address ends in .0");
+    }
+    cache.advertise = *address;
+  }
+}
+
+void read_cache_policy(YamlMap& section, std::span<const std::string> strategies,
+                       CacheConfig& cache) {
+  if (const auto value = section.take("capacity")) cache.capacity = value->size(1);
+  if (const auto value = section.take("strategy")) {
+    const std::vector<std::string_view> names(strategies.begin(), strategies.end());
+    cache.strategy = names[value->choice(names)];
+  }
+  if (const auto value = section.take("interval")) {
+    cache.interval = value->duration(std::chrono::milliseconds(100));
+  }
+  if (const auto value = section.take("threshold")) cache.threshold = read_count(*value);
+  if (const auto value = section.take("alpha")) cache.alpha = value->number(0, 10);
+  if (const auto value = section.take("beta")) cache.beta = value->number(0, 2);
+}
+
+void read_cache_transfers(YamlMap& section, CacheConfig& cache) {
+  constexpr auto shortest = std::chrono::milliseconds(100);
+  if (const auto value = section.take("upload_slots")) cache.upload_slots = read_count(*value, 1);
+  if (const auto value = section.take("upload_queue")) cache.upload_queue = read_count(*value);
+  if (const auto value = section.take("connections_per_address")) {
+    cache.connections_per_address = read_count(*value);
+  }
+  if (const auto value = section.take("compress")) cache.compress = value->boolean();
+  if (const auto value = section.take("stall_timeout")) {
+    cache.stall_timeout = value->duration(shortest);
+  }
+  if (const auto value = section.take("fetch_timeout")) {
+    cache.fetch_timeout = value->duration(shortest);
+  }
+  if (const auto value = section.take("reask_interval")) {
+    cache.reask_interval = value->duration(shortest);
+  }
+}
+
+}  // namespace
+
+CacheConfig read_cache_config(YamlMap section, std::span<const std::string> strategies) {
+  CacheConfig cache;
+  read_cache_addresses(section, cache);
+  read_cache_policy(section, strategies, cache);
+  read_cache_transfers(section, cache);
+  if (const auto value = section.take("follow"); value && !value->list().empty()) {
+    value->fail("this version cannot follow changing files; leave the list empty");
+  }
+  section.finish();
+  return cache;
+}
+
+}  // namespace paddock::runtime

@@ -1,0 +1,75 @@
+#include "paddock/runtime/config/config.hpp"
+
+#include <fmt/core.h>
+
+namespace paddock::runtime {
+namespace {
+
+void read_site_settings(YamlMap& top, const std::filesystem::path& base, Config& config) {
+  if (const auto value = top.take("site")) {
+    config.site = value->text();
+    if (config.site.empty()) value->fail("needs a name");
+  }
+  config.data_dir = base / config.data_dir;
+  if (const auto value = top.take("data_dir")) config.data_dir = read_path(*value, base);
+  if (const auto value = top.take("secret")) config.secret = value->text();
+  if (const auto value = top.take("secret_file"); value && !value->text().empty()) {
+    if (!config.secret.empty()) value->fail("set either secret or secret_file, not both");
+    config.secret_file = read_path(*value, base);
+  }
+  if (const auto value = top.take("subscribers")) {
+    config.subscribers = read_address_ranges(*value);
+    if (config.subscribers.empty()) value->fail("is empty, so nobody would be served");
+  }
+  if (const auto value = top.take("log_level")) {
+    config.log_level = static_cast<LogLevel>(value->choice(log_level_names));
+  }
+}
+
+/// Accepts a section for a feature that this version lacks, as long as it is switched off.
+void read_reserved_section(YamlMap section, std::string_view feature, std::string_view switch_key,
+                           std::initializer_list<std::string_view> other_keys) {
+  if (const auto value = section.take(switch_key)) {
+    if (value->is_list() ? !value->list().empty() : !value->text().empty()) {
+      value->fail(fmt::format("this version has no {}; leave it empty", feature));
+    }
+  }
+  for (const std::string_view key : other_keys) section.take(key);
+  section.finish();
+}
+
+}  // namespace
+
+std::vector<protocol::AddressRange> default_subscribers() {
+  std::vector<protocol::AddressRange> ranges;
+  for (const char* range :
+       {"127.0.0.0/8", "10.0.0.0/8", "100.64.0.0/10", "172.16.0.0/12", "192.168.0.0/16"}) {
+    ranges.push_back(protocol::AddressRange::parse(range).value());
+  }
+  return ranges;
+}
+
+Config read_config(const YamlValue& root, const std::filesystem::path& base,
+                   std::span<const std::string> strategies) {
+  Config config;
+  YamlMap top = root.map();
+  const auto section = [&](std::string_view name) {
+    const auto value = top.take(name);
+    return value ? value->map() : YamlMap();
+  };
+  read_site_settings(top, base, config);
+  config.index = read_index_config(section("index"));
+  config.cache = read_cache_config(section("cache"), strategies);
+  config.crawler = read_crawler_config(section("crawler"));
+  read_reserved_section(section("radius"), "RADIUS accounting", "listen", {"secret", "clients"});
+  read_reserved_section(section("cluster"), "clustering", "nats", {});
+  top.finish();
+  return config;
+}
+
+Config load_config(const std::filesystem::path& file, std::span<const std::string> strategies) {
+  if (file.empty()) return {};
+  return read_config(YamlValue::load(file), file.parent_path(), strategies);
+}
+
+}  // namespace paddock::runtime

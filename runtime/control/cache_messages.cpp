@@ -1,0 +1,63 @@
+#include "paddock/runtime/control/cache_messages.hpp"
+
+#include "paddock/runtime/control/handshake.hpp"
+
+namespace paddock::runtime {
+namespace {
+
+using protocol::Family;
+using protocol::Reader;
+using protocol::Writer;
+
+namespace cache_op {
+constexpr std::uint8_t state = first_control_opcode + 3;
+constexpr std::uint8_t dropped = first_control_opcode + 4;
+constexpr std::uint8_t demand = first_control_opcode + 5;
+}  // namespace cache_op
+
+Demand read_demand(Reader& in) {
+  Demand demand{.interval = in.u64()};
+  for (std::uint32_t left = in.u32(); left > 0; --left) {
+    demand.files.push_back({{in.file_hash(), in.u64()}, in.u32(), in.u32(), in.u32(), in.text()});
+  }
+  return demand;
+}
+
+}  // namespace
+
+std::optional<CacheMessage> decode_cache_message(const protocol::Packet& packet) {
+  if (packet.family != Family::edonkey) return std::nullopt;
+  return read_body(packet, [&](Reader& in) -> std::optional<CacheMessage> {
+    switch (packet.opcode) {
+      case cache_op::state:
+        return CacheState{in.address(), in.u8() != 0, protocol::Duration(in.u64())};
+      case cache_op::dropped: return FileDropped{{in.file_hash(), in.u64()}};
+      case cache_op::demand: return read_demand(in);
+      default: return std::nullopt;
+    }
+  });
+}
+
+protocol::Bytes encode(const CacheState& state) {
+  return make_frame(Family::edonkey, cache_op::state, [&](Writer& out) {
+    out.address(state.address).u8(state.has_room ? 1 : 0);
+    out.u64(static_cast<std::uint64_t>(state.interval.count()));
+  });
+}
+
+protocol::Bytes encode(const FileDropped& dropped) {
+  return make_frame(Family::edonkey, cache_op::dropped,
+                    [&](Writer& out) { out.digest(dropped.file.hash).u64(dropped.file.size); });
+}
+
+protocol::Bytes encode(const Demand& demand) {
+  return make_frame(Family::edonkey, cache_op::demand, [&](Writer& out) {
+    out.u64(demand.interval).u32(static_cast<std::uint32_t>(demand.files.size()));
+    for (const FileDemand& entry : demand.files) {
+      out.digest(entry.file.hash).u64(entry.file.size).u32(entry.requests).u32(entry.repeats);
+      out.u32(entry.sources).text(entry.name);
+    }
+  });
+}
+
+}  // namespace paddock::runtime

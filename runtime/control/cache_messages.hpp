@@ -1,0 +1,73 @@
+#pragma once
+
+#include <variant>
+
+#include "paddock/protocol/core/file.hpp"
+#include "paddock/protocol/core/time.hpp"
+#include "paddock/protocol/wire/frame.hpp"
+
+// What the cache and the index tell each other beyond eD2k. The cache logs in, offers each file
+// that it holds whole, and asks for sources and call-backs like any client. Readers ignore bytes
+// after the fields that they know, so that a message can grow.
+
+namespace paddock::runtime {
+
+inline constexpr protocol::Duration cache_heartbeat{250};
+
+/// From the cache: after its login, at each heartbeat, and when `has_room` changes.
+struct CacheState {
+  /// Where subscribers reach it. If unspecified, the index goes by the link's address; and if that
+  /// is loopback, by the address at which each subscriber reached the index.
+  protocol::Ipv4 address;
+  /// Another downloader would get a slot at once.
+  bool has_room = false;
+  /// The length of the intervals in which the index should count.
+  protocol::Duration interval{};
+
+  bool operator==(const CacheState&) const = default;
+};
+
+/// From the cache, which no longer holds the file.
+struct FileDropped {
+  protocol::FileKey file;
+
+  bool operator==(const FileDropped&) const = default;
+};
+
+struct FileDemand {
+  protocol::FileKey file;
+  /// Q: the distinct subscribers that have asked so far in the interval.
+  std::uint32_t requests = 0;
+  /// Those of them that asked in the previous interval too.
+  std::uint32_t repeats = 0;
+  /// Sources that the cache could fetch from.
+  std::uint32_t sources = 0;
+  /// Empty if the index knows none.
+  std::string name;
+
+  bool operator==(const FileDemand&) const = default;
+};
+
+/// From the index: the files whose figures changed, several times a second. A new interval is
+/// announced at once, even with no files. After the cache's first CacheState on a link, the index
+/// sends all of the previous interval and then all of the current one.
+struct Demand {
+  static constexpr std::size_t most_files = 1000;
+
+  /// Rises by one with each interval. A restarted index may count from anywhere.
+  std::uint64_t interval = 0;
+  std::vector<FileDemand> files;
+
+  bool operator==(const Demand&) const = default;
+};
+
+using CacheMessage = std::variant<CacheState, FileDropped, Demand>;
+
+/// Nothing for a packet of another kind. Throws DecodeError.
+std::optional<CacheMessage> decode_cache_message(const protocol::Packet& packet);
+
+protocol::Bytes encode(const CacheState& state);
+protocol::Bytes encode(const FileDropped& dropped);
+protocol::Bytes encode(const Demand& demand);
+
+}  // namespace paddock::runtime
