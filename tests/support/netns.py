@@ -20,7 +20,7 @@ def why_no_namespaces():
         ip("netns", "add", name)
         try:
             ip("-n", name, "link", "add", "br0", "type", "bridge")
-            ip("-n", name, "link", "add", "a", "type", "veth", "peer", "name", "b")
+            ip("-n", name, "link", "add", "near", "type", "veth", "peer", "name", "far")
         finally:
             ip("netns", "delete", name)
     except subprocess.CalledProcessError as error:
