@@ -8,6 +8,7 @@
 #include <span>
 #include <stdexcept>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace YAML {  // NOLINT(readability-identifier-naming): yaml-cpp's name
@@ -33,6 +34,8 @@ class YamlValue {
   static YamlValue parse(const std::string& text, std::string file_name);
 
   [[noreturn]] void fail(std::string_view problem) const;
+  /// "FILE:LINE".
+  std::string location() const { return file_ + ':' + std::to_string(line_); }
 
   bool is_map() const;
   bool is_list() const;
@@ -74,6 +77,8 @@ class YamlValue {
 class YamlMap {
  public:
   std::optional<YamlValue> take(std::string_view key);
+  /// For a map whose keys are the user's to choose.
+  std::vector<std::pair<std::string, YamlValue>> take_rest() { return std::exchange(left_, {}); }
   void finish() const;
 
  private:
