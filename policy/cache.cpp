@@ -333,14 +333,10 @@ const Settings& Cache::settings() const { return parts_->settings; }
 
 std::string_view to_string(Reason reason) {
   switch (reason) {
-    case Reason::requested:
-      return "requested";
-    case Reason::above_threshold:
-      return "above_threshold";
-    case Reason::expected_gain:
-      return "expected_gain";
-    case Reason::pinned:
-      return "pinned";
+    case Reason::requested: return "requested";
+    case Reason::above_threshold: return "above_threshold";
+    case Reason::expected_gain: return "expected_gain";
+    case Reason::pinned: return "pinned";
   }
   return {};
 }

@@ -8,7 +8,7 @@ namespace paddock::policy {
 
 using Maker = std::unique_ptr<Strategy>(StrategyContext);
 Maker make_random, make_fifo, make_lru, make_lfu, make_lsb, make_imu, make_sieve, make_s3fifo,
-    make_gdsf;
+    make_gdsf, make_gain;
 
 namespace {
 
@@ -24,7 +24,7 @@ constexpr std::array registrations{
     Registration{"lru", make_lru},       Registration{"lfu", make_lfu},
     Registration{"lsb", make_lsb},       Registration{"imu", make_imu},
     Registration{"sieve", make_sieve},   Registration{"s3fifo", make_s3fifo},
-    Registration{"gdsf", make_gdsf},
+    Registration{"gdsf", make_gdsf},     Registration{"gain", make_gain, AdmissionRule::always},
 };
 
 const Registration& registration_of(std::string_view name) {

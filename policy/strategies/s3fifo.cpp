@@ -43,14 +43,12 @@ class S3Fifo final : public Strategy {
   using Strategy::Strategy;
 
   void insert(Slot slot, std::optional<double> saved_rank) override {
-    // Until the cache first fills, the small queue's overflow goes to the main queue.
-    const bool overflows = !has_evicted_ && small_bytes_ >= settings().capacity - main_share();
-    enqueue(slot, saved_rank || entries_[slot].returning || overflows);
+    enqueue(slot, saved_rank || entries_[slot].returning);
   }
 
   void erase(Slot slot) override {
     (entries_[slot].in_main ? main_ : small_).erase(slot);
-    (entries_[slot].in_main ? main_bytes_ : small_bytes_) -= files()[slot].size;
+    if (entries_[slot].in_main) main_bytes_ -= files()[slot].size;
   }
 
   void on_request(Slot slot, const Request& request) override {
@@ -65,7 +63,6 @@ class S3Fifo final : public Strategy {
   void on_forget(Slot slot) override { entries_[slot] = {}; }
 
   Slot evict() override {
-    has_evicted_ = true;
     Slot victim = main_bytes_ > main_share() ? evict_from_main() : no_slot;
     if (victim == no_slot) victim = evict_from_small();
     return victim == no_slot ? evict_from_main() : victim;
@@ -90,7 +87,7 @@ class S3Fifo final : public Strategy {
   void enqueue(Slot slot, bool in_main) {
     entries_[slot] = {.in_main = in_main};
     (in_main ? main_ : small_).push(slot);
-    (in_main ? main_bytes_ : small_bytes_) += files()[slot].size;
+    if (in_main) main_bytes_ += files()[slot].size;
   }
 
   Slot evict_from_small() {
@@ -124,9 +121,7 @@ class S3Fifo final : public Strategy {
   SlotQueue small_;
   SlotQueue main_;
   GhostList ghosts_;
-  Bytes small_bytes_ = 0;
   Bytes main_bytes_ = 0;
-  bool has_evicted_ = false;
 };
 
 }  // namespace
