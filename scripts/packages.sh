@@ -5,7 +5,7 @@ build_packages=(
   g++ cmake ninja-build ccache pkg-config
   libabsl-dev libboost-math-dev libcli11-dev libcpp-httplib-dev libdeflate-dev libfmt-dev
   libgmp-dev libspdlog-dev libsqlite3-dev libssl-dev libbrotli-dev libutf8proc-dev libuv1-dev
-  libyaml-cpp-dev nettle-dev nlohmann-json3-dev prometheus-cpp-dev zlib1g-dev
+  libyaml-cpp-dev nettle-dev nlohmann-json3-dev prometheus-cpp-dev zlib1g-dev libjs-chart.js
   libbenchmark-dev libgmock-dev libgtest-dev librapidcheck-dev
 )
 test_packages=(amule-daemon amule-utils iproute2 nftables python3-pytest python3-pytest-xdist python3-yaml rhash)

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <queue>
+#include <unordered_map>
+#include <vector>
+
+#include "paddock/policy/cache.hpp"
+#include "paddock/sim/engine/traffic.hpp"
+
+namespace paddock::sim {
+
+struct TransferModel {
+  /// How fast the cache fetches each file; 0 for at once.
+  Rate fill_rate = 0;
+  /// Whether a file stays while it is being downloaded, as it does in the live cache.
+  bool protect_downloads = false;
+};
+
+struct Demand {
+  Time time = 0;
+  policy::FileId file = 0;
+  Bytes size = 0;
+  /// How much of the file is downloaded.
+  Bytes bytes = 0;
+  /// The subscriber's downlink; 0 for at once.
+  Rate downlink = 0;
+  /// The subscriber asked in the previous interval too. It adds to Q, but downloads nothing more.
+  bool repeat = false;
+};
+
+/// Plays the live cache's part around a policy::Cache: opens its intervals, completes its fetches
+/// and reports its uploads, each in simulated time.
+///
+/// A request is a hit if the file is stored when it comes. Traffic is counted when a transfer
+/// starts, but the strategy sees V only as the bytes flow.
+class CacheRun {
+ public:
+  /// Intervals start at time 0.
+  CacheRun(const policy::Settings& settings, TransferModel transfers);
+
+  /// Times must not go back. An interval that starts at `time` is not opened yet.
+  void advance_to(Time time);
+  void request(const Demand& demand);
+
+  policy::Cache& cache() { return cache_; }
+  [[nodiscard]] const Traffic& traffic() const { return traffic_; }
+  /// The share of the capacity that is in use.
+  [[nodiscard]] double occupancy() const {
+    return ratio(static_cast<double>(cache_.used()),
+                 static_cast<double>(cache_.settings().capacity));
+  }
+  void reset_traffic() { traffic_ = {}; }
+
+ private:
+  struct Event {
+    Time time = 0;
+    policy::FileId file = 0;
+    enum class Kind : std::uint8_t { fetched, downloads_over } kind = Kind::fetched;
+
+    auto operator<=>(const Event& other) const = default;
+  };
+
+  struct Upload {
+    policy::FileId file = 0;
+    Bytes left = 0;
+    Rate rate = 0;
+  };
+
+  void handle_events_until(Time time);
+  void open_interval(Time no_later_than);
+  void fetch(const policy::Admission& admission, Time time);
+  void serve(const Demand& demand);
+  /// Reports the bytes sent between `from` and the end of the interval; true if some are left.
+  bool send(Upload& upload, Time from);
+
+  policy::Cache cache_;
+  TransferModel transfers_;
+  Time interval_length_;
+  Time interval_end_;
+  int idle_intervals_ = 0;
+  std::priority_queue<Event, std::vector<Event>, std::greater<>> events_;
+  std::vector<Upload> unfinished_uploads_;
+  std::unordered_map<policy::FileId, Time> busy_until_;
+  Traffic traffic_;
+};
+
+}  // namespace paddock::sim

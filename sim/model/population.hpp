@@ -1,0 +1,36 @@
+#pragma once
+
+#include "paddock/sim/model/random.hpp"
+#include "paddock/sim/model/units.hpp"
+
+namespace paddock::sim {
+
+class ParameterReader;
+
+enum class Access : std::uint8_t { gprs, dsl };
+
+struct Link {
+  Rate downlink = 0;
+  Rate uplink = 0;
+};
+
+/// Who the subscribers are, and how fast their links.
+struct Population {
+  /// GPRS subscribers for each DSL one.
+  double gprs_per_dsl = 2;
+  Link gprs{53.6 * kbit_per_second, 26.8 * kbit_per_second};
+  Link dsl{768 * kbit_per_second, 128 * kbit_per_second};
+
+  [[nodiscard]] double gprs_share() const { return gprs_per_dsl / (gprs_per_dsl + 1); }
+  [[nodiscard]] const Link& link(Access access) const {
+    return access == Access::gprs ? gprs : dsl;
+  }
+  Access draw(Random& random) const {
+    return random.chance(gprs_share()) ? Access::gprs : Access::dsl;
+  }
+};
+
+/// Reads the keys under `population`.
+Population read_population(ParameterReader& reader);
+
+}  // namespace paddock::sim

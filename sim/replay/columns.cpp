@@ -1,0 +1,125 @@
+#include "paddock/sim/replay/columns.hpp"
+
+#include <absl/strings/numbers.h>
+#include <fmt/format.h>
+#include <utf8proc.h>
+
+#include <algorithm>
+#include <memory>
+
+#include "paddock/runtime/text/decode.hpp"
+#include "paddock/sim/scenario/assignment.hpp"
+#include "paddock/sim/scenario/text.hpp"
+
+namespace paddock::sim {
+namespace {
+
+/// The likeliest first.
+std::vector<std::string_view> usual_names(Role role) {
+  switch (role) {
+    case Role::time: return {"time", "timestamp", "ts", "datetime", "date"};
+    case Role::file:
+      return {"file",     "hash",  "filehash", "fileid", "object",
+              "objectid", "objid", "key",      "url",    "id"};
+    case Role::size: return {"size", "filesize", "objectsize", "objsize", "bytes", "length"};
+    case Role::subscriber: return {"subscriber", "pseudonym"};
+  }
+  return {};
+}
+
+/// In any encoding, letter case and Unicode form, and with any of "_- " between its words.
+std::string comparable(std::string_view name) {
+  const std::string text = runtime::decode_text(name);
+  const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> folded(
+      utf8proc_NFKC_Casefold(reinterpret_cast<const utf8proc_uint8_t*>(text.c_str())), std::free);
+  std::string result = folded ? reinterpret_cast<const char*>(folded.get()) : text;
+  std::erase_if(
+      result, [](char c) { return std::string_view("_- #\"").find(c) != std::string_view::npos; });
+  return result;
+}
+
+std::optional<std::size_t> column_number(const std::string& chosen) {
+  std::size_t number = 0;
+  if (!absl::SimpleAtoi(chosen, &number)) return {};
+  if (number == 0) throw InputError("--columns: columns are numbered from 1");
+  return number - 1;
+}
+
+}  // namespace
+
+std::string_view to_string(Role role) {
+  constexpr std::array<std::string_view, all_roles.size()> names{"time", "file", "size",
+                                                                 "subscriber"};
+  return names[static_cast<std::size_t>(role)];
+}
+
+ColumnChoice::ColumnChoice(std::string_view option) {
+  for (const std::string& item : split_list(option)) {
+    const auto [role_name, column] = split_at_equals(item);
+    const auto* role = std::ranges::find(all_roles, comparable(role_name),
+                                         [](Role each) { return to_string(each); });
+    if (role == all_roles.end() || column.empty()) {
+      throw InputError(fmt::format(
+          "--columns: expected time=COL, file=COL, size=COL or subscriber=COL, not '{}'", item));
+    }
+    chosen_[static_cast<std::size_t>(*role)] = column;
+  }
+}
+
+bool ColumnChoice::needed(Role role) const {
+  return role == Role::file || role == Role::size || !chosen(role).empty();
+}
+
+std::optional<std::size_t> ColumnChoice::find(Role role, const Fields& row) const {
+  if (const auto number = column_number(chosen(role))) {
+    return *number < row.size() ? number : std::nullopt;
+  }
+  const auto names =
+      chosen(role).empty() ? usual_names(role) : std::vector<std::string_view>{chosen(role)};
+  for (const std::string_view name : names) {
+    auto found = std::ranges::find(row, name);
+    if (found == row.end()) found = std::ranges::find(row, comparable(name), comparable);
+    if (found != row.end()) return static_cast<std::size_t>(found - row.begin());
+  }
+  return {};
+}
+
+std::optional<ColumnLayout> ColumnChoice::match_header(const Fields& row) const {
+  ColumnLayout layout;
+  for (const Role role : all_roles) {
+    if (const auto index = find(role, row)) {
+      layout.set(role, *index, runtime::decode_text(row[*index]));
+    } else if (needed(role)) {
+      return {};
+    }
+  }
+  return layout;
+}
+
+std::optional<ColumnLayout> ColumnChoice::by_numbers() const {
+  ColumnLayout layout;
+  for (const Role role : all_roles) {
+    if (const auto number = column_number(chosen(role))) {
+      layout.set(role, *number, std::string(to_string(role)));
+    } else if (needed(role)) {
+      return {};
+    }
+  }
+  return layout;
+}
+
+std::string ColumnChoice::explain_mismatch(const Fields& header) const {
+  std::vector<std::string> missing;
+  for (const Role role : all_roles) {
+    if (!needed(role) || find(role, header)) continue;
+    missing.push_back(chosen(role).empty() ? fmt::format("for the {}", to_string(role))
+                                           : fmt::format("'{}'", chosen(role)));
+  }
+  const std::string found = runtime::decode_text(fmt::format("{}", fmt::join(header, ", ")));
+  return fmt::format(
+      "there is no column {} among: {:.200}. Give names or numbers with --columns "
+      "time=COL,file=COL,size=COL",
+      fmt::join(missing, " or "), found);
+}
+
+}  // namespace paddock::sim

@@ -1,0 +1,108 @@
+#include "paddock/sim/replay/field_values.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <functional>
+#include <stdexcept>
+#include <string>
+
+#include "paddock/runtime/text/decode.hpp"
+#include "paddock/runtime/text/units.hpp"
+
+namespace paddock::sim {
+namespace {
+
+constexpr Bytes largest_size = Bytes{1} << 50;
+
+template <typename Number>
+std::optional<Number> parse_plain(std::string_view text) {
+  Number value{};
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error != std::errc{} || end != text.data() + text.size()) return {};
+  return value;
+}
+
+bool all_digits(std::string_view text) {
+  return std::ranges::all_of(text, [](char c) { return c >= '0' && c <= '9'; });
+}
+
+/// The digits of 1,234,567, whichever one mark groups them; empty if they are not in threes.
+std::optional<std::string> ungrouped(std::string_view text) {
+  const std::size_t first = text.find_first_not_of("0123456789");
+  if (first == std::string_view::npos) return std::string(text);
+  if (first == 0 || first > 3 || text[0] == '0') return {};
+  // Also no-break spaces in Windows-1252 and UTF-8, and the narrow one.
+  for (const std::string_view mark : {",", ".", " ", "'", "\xA0", "\u00A0", "\u202F", "\u2019"}) {
+    std::string digits(text.substr(0, first));
+    std::string_view rest = text.substr(first);
+    for (; rest.starts_with(mark) && rest.size() >= mark.size() + 3;
+         rest.remove_prefix(mark.size() + 3)) {
+      digits += rest.substr(mark.size(), 3);
+    }
+    if (rest.empty() && all_digits(digits)) return digits;
+  }
+  return {};
+}
+
+std::optional<Bytes> size_with_unit(std::string_view text) {
+  try {
+    return runtime::parse_size(text);
+  } catch (const std::invalid_argument&) {
+    return {};
+  }
+}
+
+std::optional<double> finite_number(std::string_view text) {
+  const auto value = parse_plain<double>(text);
+  return value && std::isfinite(*value) ? value : std::nullopt;
+}
+
+}  // namespace
+
+std::optional<double> parse_decimal(std::string_view text) {
+  if (const auto whole = parse_plain<std::int64_t>(text)) return static_cast<double>(*whole);
+  if (text.starts_with('+')) text.remove_prefix(1);
+  if (const auto plain = finite_number(text)) return plain;
+
+  const std::size_t last = text.find_last_of(".,");
+  const bool has_decimals = last != std::string_view::npos && text.find(text[last]) == last;
+  auto digits = ungrouped(text.substr(0, has_decimals ? last : text.size()));
+  if (!digits) return {};
+  if (has_decimals) digits->append(".").append(text.substr(last + 1));
+  return finite_number(*digits);
+}
+
+std::optional<Bytes> parse_size_field(std::string_view text, bool decimal_comma) {
+  std::optional<Bytes> size = parse_plain<Bytes>(text);
+  if (size) return *size <= largest_size ? size : std::nullopt;
+
+  const auto number = parse_decimal(text);
+  const auto digits = ungrouped(text);
+  const bool whole = number && *number == std::floor(*number);
+  const bool has_group_mark = text.find(decimal_comma ? '.' : ',') != std::string_view::npos;
+  if (digits && (!whole || has_group_mark)) {
+    size = parse_plain<Bytes>(*digits);
+  } else if (whole && *number >= 0 && *number <= largest_size) {
+    size = static_cast<Bytes>(*number);
+  } else if (!number) {
+    size = size_with_unit(text);
+  }
+  return size <= largest_size ? size : std::nullopt;
+}
+
+std::uint64_t hash_id(std::string_view text) {
+  constexpr std::size_t shortest_hash = 16;
+  const bool hexadecimal =
+      text.size() >= shortest_hash &&
+      text.find_first_not_of("0123456789abcdefABCDEF") == std::string_view::npos;
+  const std::hash<std::string_view> hash;
+  return hexadecimal ? hash(runtime::ascii_lower(text)) : hash(text);
+}
+
+bool is_rounded_id(std::string_view text) {
+  return text.size() > 5 && (text[1] == '.' || text[1] == ',') &&
+         text.find("E+") != std::string_view::npos && parse_decimal(text);
+}
+
+}  // namespace paddock::sim

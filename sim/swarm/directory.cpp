@@ -1,0 +1,44 @@
+#include "paddock/sim/swarm/directory.hpp"
+
+namespace paddock::sim {
+
+void Directory::list(FileNumber file, NodeId peer) {
+  if (file >= sources_.size()) sources_.resize(file + 1);
+  const auto position = static_cast<std::uint32_t>(sources_[file].size());
+  if (positions_.try_emplace({file, peer}, position).second) sources_[file].push_back(peer);
+}
+
+void Directory::unlist(FileNumber file, NodeId peer) {
+  const auto listed = positions_.find(std::pair(file, peer));
+  if (listed == positions_.end()) return;
+  std::vector<NodeId>& sources = sources_[file];
+  sources[listed->second] = sources.back();
+  positions_.at(std::pair(file, sources.back())) = listed->second;
+  sources.pop_back();
+  positions_.erase(listed);
+}
+
+const std::vector<NodeId>& Directory::answer(FileNumber file, Hiding hiding, CacheListing cache,
+                                             Random& random) {
+  if (file >= sources_.size()) sources_.resize(file + 1);
+  answer_.clear();
+  const bool leads = cache.holds_file && (hiding == Hiding::exclusive || hiding == Hiding::first);
+  if (leads) answer_.push_back(cache.node);
+  if (leads && hiding == Hiding::exclusive && cache.has_free_slot) return answer_;
+
+  std::vector<NodeId>& sources = sources_[file];
+  const bool ordinary = cache.holds_file && hiding == Hiding::off;
+  if (ordinary) sources.push_back(cache.node);
+  // A partial shuffle, undone afterwards so that positions_ stays true.
+  swaps_.clear();
+  for (std::size_t i = 0; i < sources.size() && answer_.size() < max_sources_; ++i) {
+    swaps_.push_back(i + random.below(sources.size() - i));
+    std::swap(sources[i], sources[swaps_.back()]);
+    answer_.push_back(sources[i]);
+  }
+  for (std::size_t i = swaps_.size(); i-- > 0;) std::swap(sources[i], sources[swaps_[i]]);
+  if (ordinary) sources.pop_back();
+  return answer_;
+}
+
+}  // namespace paddock::sim

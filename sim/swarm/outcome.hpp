@@ -1,0 +1,37 @@
+#pragma once
+
+#include <vector>
+
+#include "paddock/sim/engine/traffic.hpp"
+
+namespace paddock::sim {
+
+/// Bytes sent, by who sent them. What the cache fetched is part of `mobile` and `internet`.
+struct Uploads {
+  double mobile = 0;
+  double internet = 0;
+  double cache = 0;
+  double fill = 0;
+
+  [[nodiscard]] double delivered() const { return mobile + internet + cache - fill; }
+  [[nodiscard]] double byte_hit_ratio() const { return ratio(cache, delivered()); }
+  [[nodiscard]] double kept_in_network() const {
+    return ratio(mobile + cache, mobile + internet + cache);
+  }
+};
+
+struct FileOutcome {
+  Uploads uploads;
+  std::size_t started = 0;
+  /// From request to last byte, time offline included, of those that finished.
+  std::vector<Time> download_times;
+};
+
+/// What one run of the detailed model gave.
+struct SwarmOutcome {
+  FileOutcome tracked;
+  FileOutcome all;
+  std::vector<Uploads> tracked_by_hour;
+};
+
+}  // namespace paddock::sim
