@@ -62,6 +62,9 @@ struct MultiRequest {
   bool operator==(const MultiRequest&) const = default;
 };
 
+/// Clients send and accept no longer range.
+inline constexpr std::uint64_t longest_range = 3 * block_size;
+
 /// Up to three ranges, or more in aMule's long form. Clients repeat those still pending.
 struct RangeRequest {
   FileHash hash;

@@ -12,6 +12,9 @@ namespace paddock::runtime {
 /// a handler before it returns.
 class TcpConnection {
  public:
+  /// The reason when the other side ends the link in good order.
+  static constexpr std::string_view closed_by_peer = "closed by the other side";
+
   struct Handlers {
     /// The bytes may be changed, and are gone after the call. An exception ends this link alone,
     /// with its text as the reason.

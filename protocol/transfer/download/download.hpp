@@ -1,0 +1,32 @@
+#pragma once
+
+#include <map>
+
+#include "paddock/protocol/transfer/download/part_map.hpp"
+
+namespace paddock::protocol {
+
+class Supplier;
+
+/// One file that is being downloaded.
+struct Download {
+  /// A supplier that a source list named for this file.
+  struct Offer {
+    Supplier* supplier = nullptr;
+    /// It had nothing for us, or sent a bad part.
+    TimePoint shunned_until;
+  };
+
+  FileKey file;
+  /// Tells this download from an earlier one of the same file.
+  std::uint64_t serial = 0;
+  PartMap parts;
+  /// A file of one part needs none to be checked.
+  std::optional<Hashset> hashset;
+  std::map<SourceKey, Offer> offers;
+  TimePoint last_data;
+
+  bool needs_hashset() const { return !hashset && file.part_count() > 1; }
+};
+
+}  // namespace paddock::protocol

@@ -1,0 +1,98 @@
+#include "paddock/protocol/transfer/download/part_map.hpp"
+
+#include <tuple>
+
+namespace paddock::protocol {
+
+PartMap::PartMap(const FileKey& file, std::span<const PartIndex> verified)
+    : file_(file),
+      parts_(file.part_count()),
+      unverified_(parts_.size()),
+      bytes_received_(file.size) {
+  for (const PartIndex part : verified) accept(part);
+  for (std::size_t i = 0; i < parts_.size(); ++i) {
+    if (!parts_[i].verified) make_missing(static_cast<PartIndex>(i));
+  }
+}
+
+void PartMap::count_holder(const PartStatus& status) {
+  for (std::size_t i = 0; i < parts_.size(); ++i) {
+    if (status.has(static_cast<PartIndex>(i))) ++parts_[i].holders;
+  }
+}
+
+bool PartMap::needs_any_of(const PartStatus& status) const {
+  for (std::size_t i = 0; i < parts_.size(); ++i) {
+    if (!parts_[i].verified && status.has(static_cast<PartIndex>(i))) return true;
+  }
+  return false;
+}
+
+std::optional<ByteRange> PartMap::claim(SourceKey source, const PartStatus& status,
+                                        std::uint64_t length) {
+  // Its own part; then one that is nobody's, begun ones first; then a share of another's.
+  const auto order = [&](const Part& part) {
+    return std::tuple(part.owner != source, part.owner.has_value(), part.senders.empty(),
+                      part.holders);
+  };
+  Part* best = nullptr;
+  for (std::size_t i = 0; i < parts_.size(); ++i) {
+    Part& part = parts_[i];
+    const bool reserved = part.owner_only && part.owner && part.owner != source;
+    if (part.unclaimed.empty() || reserved || !status.has(static_cast<PartIndex>(i))) continue;
+    if (best == nullptr || order(part) < order(*best)) best = &part;
+    if (part.owner == source) break;
+  }
+  if (best == nullptr) return std::nullopt;
+
+  if (!best->owner) best->owner = source;
+  const ByteRange gap = best->unclaimed.ranges().front();
+  const ByteRange claimed{gap.start, std::min(gap.end, gap.start + length)};
+  best->unclaimed.remove(claimed);
+  return claimed;
+}
+
+void PartMap::release(ByteRange range) {
+  // Claims lie within one part, but neighbouring ones may come back joined.
+  while (range.length() > 0) {
+    const PartIndex part = part_at(range.start);
+    const std::uint64_t end = std::min(range.end, file_.range_of(part).end);
+    parts_.at(to_index(part)).unclaimed.add({range.start, end});
+    range.start = end;
+  }
+}
+
+void PartMap::disown(SourceKey source) {
+  for (Part& part : parts_) {
+    if (part.owner == source) part.owner.reset();
+  }
+}
+
+bool PartMap::receive(SourceKey source, ByteRange range) {
+  Part& part = parts_.at(to_index(part_at(range.start)));
+  if (std::ranges::find(part.senders, source) == part.senders.end()) part.senders.push_back(source);
+  bytes_received_ += range.length();
+  part.missing -= range.length();
+  return part.missing == 0;
+}
+
+void PartMap::accept(PartIndex part) {
+  if (!std::exchange(parts_.at(to_index(part)).verified, true)) --unverified_;
+}
+
+std::vector<SourceKey> PartMap::reject(PartIndex part) {
+  make_missing(part);
+  Part& bad = parts_.at(to_index(part));
+  bad.owner.reset();
+  bad.owner_only = bad.owner_only || bad.senders.size() > 1;
+  return std::exchange(bad.senders, {});
+}
+
+void PartMap::make_missing(PartIndex part) {
+  const ByteRange range = file_.range_of(part);
+  parts_.at(to_index(part)).unclaimed.add(range);
+  parts_.at(to_index(part)).missing = range.length();
+  bytes_received_ -= range.length();
+}
+
+}  // namespace paddock::protocol

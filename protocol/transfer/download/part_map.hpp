@@ -1,0 +1,56 @@
+#pragma once
+
+#include "paddock/protocol/transfer/download/range_set.hpp"
+#include "paddock/protocol/transfer/peer.hpp"
+
+namespace paddock::protocol {
+
+/// Which bytes of one file are missing, who is fetching them, and who sent each part.
+///
+/// No byte is claimed by two sources at once: every byte costs a handset's uplink. A source keeps to
+/// parts of its own while there are enough, so that a bad part names its sender.
+class PartMap {
+ public:
+  PartMap(const FileKey& file, std::span<const PartIndex> verified);
+
+  /// Notes what a source has, so that rare parts go first.
+  void count_holder(const PartStatus& status);
+  bool needs_any_of(const PartStatus& status) const;
+
+  /// Up to `length` missing bytes of one part, now reserved for `source`.
+  std::optional<ByteRange> claim(SourceKey source, const PartStatus& status, std::uint64_t length);
+  /// Gives back claimed bytes that will not come.
+  void release(ByteRange range);
+  /// The source has stopped sending, so its parts are anyone's.
+  void disown(SourceKey source);
+
+  /// Notes claimed bytes as received. True if their part is now full and should be checked.
+  bool receive(SourceKey source, ByteRange range);
+  void accept(PartIndex part);
+  /// Makes the part missing again, and returns who sent it. If several did, it is fetched from one
+  /// source at a time from now on, to find the culprit.
+  std::vector<SourceKey> reject(PartIndex part);
+
+  bool is_complete() const { return unverified_ == 0; }
+  std::uint64_t bytes_received() const { return bytes_received_; }
+
+ private:
+  struct Part {
+    RangeSet unclaimed;
+    std::uint64_t missing = 0;
+    std::vector<SourceKey> senders;
+    std::optional<SourceKey> owner;
+    std::uint32_t holders = 0;
+    bool owner_only = false;
+    bool verified = false;
+  };
+
+  void make_missing(PartIndex part);
+
+  FileKey file_;
+  std::vector<Part> parts_;
+  std::size_t unverified_;
+  std::uint64_t bytes_received_;
+};
+
+}  // namespace paddock::protocol

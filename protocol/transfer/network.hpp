@@ -1,0 +1,29 @@
+#pragma once
+
+#include "paddock/protocol/core/address.hpp"
+#include "paddock/protocol/transfer/backlog.hpp"
+
+namespace paddock::protocol {
+
+enum class LinkId : std::uint64_t {};
+
+/// What a PeerNode needs of its sockets. No method may call back into the node.
+class Network {
+ public:
+  virtual ~Network() = default;
+
+  /// Bytes may be sent at once. A failure is reported later, as a closed link.
+  virtual LinkId dial(Endpoint to) = 0;
+  virtual void send(LinkId link, Bytes bytes) = 0;
+  /// Ends the link after what was sent. Nothing more is reported about it.
+  virtual void close(LinkId link) = 0;
+
+  /// Bytes that wait in this process. PeerNode::on_drained follows when they are gone.
+  virtual std::size_t queued(LinkId link) const = 0;
+  virtual Backlog backlog(LinkId link) const = 0;
+
+  /// Asks the server to have a LowID client dial us. False if that cannot work now.
+  virtual bool request_callback(ClientId target) = 0;
+};
+
+}  // namespace paddock::protocol

@@ -1,0 +1,46 @@
+#include "paddock/protocol/transfer/upload/range_queue.hpp"
+
+#include <fmt/core.h>
+
+namespace paddock::protocol {
+
+bool RangeQueue::add(std::span<const ByteRange> ranges, std::uint64_t file_size) {
+  const std::size_t before = pending_.size();
+  for (const ByteRange range : ranges) {
+    if (range.start >= range.end || range.end > file_size) {
+      throw DecodeError(fmt::format("it asked for bytes {} to {} of a file that has {}",
+                                    range.start, range.end, file_size));
+    }
+    // A range that was sent already is repeated until it arrives. Once a request has left it out,
+    // asking again means that it arrived damaged.
+    const bool repeated = std::ranges::find(last_request_, range) != last_request_.end() ||
+                          std::ranges::find(pending_, range) != pending_.end();
+    if (!repeated) pending_.push_back(range);
+  }
+  if (pending_.size() > most_ranges) {
+    throw DecodeError(fmt::format("it asked for more than {} ranges at once", most_ranges));
+  }
+  last_request_.assign(ranges.begin(), ranges.end());
+  return pending_.size() > before;
+}
+
+RangeQueue::Piece RangeQueue::take(bool pack) {
+  const ByteRange whole = pending_.front();
+  const bool may_pack = pack && taken_ == 0 && whole.length() <= longest_range;
+  const std::uint64_t start = whole.start + taken_;
+  const std::uint64_t end = may_pack ? whole.end : std::min(whole.end, start + piece_length_);
+  taken_ = end - whole.start;
+  if (end == whole.end) {
+    pending_.erase(pending_.begin());
+    taken_ = 0;
+  }
+  return {{start, end}, may_pack};
+}
+
+void RangeQueue::adapt(bool link_kept_up) {
+  const std::uint64_t packets = piece_length_ / data_per_packet;
+  piece_length_ = std::clamp<std::uint64_t>(
+      (link_kept_up ? 2 * packets : packets / 2) * data_per_packet, data_per_packet, longest_range);
+}
+
+}  // namespace paddock::protocol

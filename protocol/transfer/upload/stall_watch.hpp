@@ -1,0 +1,45 @@
+#pragma once
+
+#include "paddock/protocol/core/time.hpp"
+#include "paddock/protocol/transfer/backlog.hpp"
+
+namespace paddock::protocol {
+
+/// Tells a downloader that has stopped reading from one that is only slow.
+///
+/// aMule 2.3.3 can stop reading a healthy link for good, and a new link cures it. But a new link
+/// throws away what was buffered, and on radio that is dear. So any sign of life resets the wait,
+/// and the wait grows with what this client has shown it needs.
+class StallWatch {
+ public:
+  /// While bytes are in flight the network is slow or lossy, and TCP is still at work on it.
+  static constexpr Duration patience_in_flight = std::chrono::seconds(30);
+
+  /// A slot opened, on the first link or a later one.
+  void restart(TimePoint now);
+  /// The client asked for something, or its link took more.
+  void note_progress(TimePoint now);
+  /// The delay is ours, such as a slow disk.
+  void excuse(TimePoint now) { last_progress_ = now; }
+
+  /// Looking at a socket costs system calls, so it is done only after some silence.
+  bool wants_look(TimePoint now, Duration timeout) const;
+  void look(TimePoint now, std::uint64_t written, Backlog backlog);
+
+  /// True once for each stall, and again after ever longer waits while nothing moves.
+  bool take_stall(TimePoint now, Duration timeout);
+
+  Duration silence(TimePoint now) const;
+
+ private:
+  TimePoint last_progress_;
+  TimePoint last_look_;
+  Duration longest_pause_{};
+  std::uint64_t delivered_ = 0;
+  bool in_flight_ = false;
+  /// Stalls since the client last made progress by itself.
+  int stalls_ = 0;
+  int signs_since_stall_ = 0;
+};
+
+}  // namespace paddock::protocol

@@ -1,0 +1,345 @@
+#include "paddock/protocol/transfer/upload/uploads.hpp"
+
+#include "paddock/protocol/core/overloaded.hpp"
+#include "paddock/protocol/peer/reask.hpp"
+
+namespace paddock::protocol {
+
+Uploads::Uploads(UploadSettings settings, Switchboard& board, Library& library,
+                 FileAnswers::IsSupplier is_supplier)
+    : settings_(settings),
+      board_(board),
+      library_(library),
+      answers_(board, library, std::move(is_supplier)) {}
+
+// What downloaders do.
+
+void Uploads::on_greeted(const Peer& peer) {
+  answers_.forget(peer.key);
+  Downloader* downloader = find(peer.key);
+  if (downloader == nullptr) return;
+  downloader->source = peer.source;
+  if (downloader->phase == Phase::serving) downloader->interrupted = true;
+  if (downloader->phase == Phase::serving || downloader->phase == Phase::calling) {
+    grant(*downloader, peer);
+  } else if (downloader->phase == Phase::broken) {
+    enqueue(*downloader, true);
+  }
+}
+
+void Uploads::on_message(const Peer& peer, const PeerMessage& message) {
+  std::visit(Overloaded{
+                 [&](const StartUpload& wish) { start(peer, wish.hash); },
+                 [&](const RangeRequest& ranges) { request(peer, ranges); },
+                 [&](const CancelTransfer&) { remove(peer.key); },
+                 [&](const EndOfDownload& end) {
+                   const Downloader* downloader = find(peer.key);
+                   if (downloader != nullptr && downloader->file.hash == end.hash) remove(peer.key);
+                 },
+                 [&](const auto&) { answers_.answer(peer, message); },
+             },
+             message);
+}
+
+void Uploads::on_drained(const Peer& peer) {
+  Downloader* downloader = find(peer.key);
+  if (downloader == nullptr || downloader->phase != Phase::serving) return;
+  downloader->watch.note_progress(board_.now());
+  send_more(*downloader, peer);
+}
+
+void Uploads::on_lost(const Peer& peer, bool orderly) {
+  answers_.forget(peer.key);
+  Downloader* downloader = find(peer.key);
+  if (downloader == nullptr || downloader->phase != Phase::serving) return;
+  const bool got_everything = downloader->bytes_sent >= downloader->file.size &&
+                              downloader->ranges.empty() && downloader->reading == 0;
+  if (orderly && got_everything) return remove(peer.key);
+  interrupt(*downloader);
+  fill_slots();
+}
+
+std::optional<Uploads::ReaskAnswer> Uploads::on_reask(Endpoint from, const FileHash& hash) {
+  for (auto at = downloaders_.lower_bound({.address = from.address});
+       at != downloaders_.end() && at->first.address == from.address; ++at) {
+    Downloader& downloader = at->second;
+    if (downloader.udp_port != from.port) continue;
+    if (library_.find({hash, 0}, from.address) == nullptr) {
+      return ReaskAnswer{encode_reask_no_such_file(), downloader.key.user};
+    }
+    const bool waits = downloader.phase == Phase::queued || downloader.phase == Phase::early;
+    if (!waits || downloader.file.hash != hash) return std::nullopt;
+    downloader.since = board_.now();
+    return ReaskAnswer{encode_reask_rank(rank_of(downloader)), downloader.key.user};
+  }
+  return std::nullopt;
+}
+
+void Uploads::start(const Peer& peer, const FileHash& hash) {
+  const SharedFile* file = answers_.find(peer, hash);
+  if (file == nullptr) return board_.send(peer, encode(NoSuchFile{hash}));
+  const bool must_wait = !has_room() && find(peer.key) == nullptr;
+  if (must_wait && queue_.size() >= settings_.queue_length) {
+    ++totals_.refused_for_full_queue;
+    // Clients show a rank of 0 as "queue full".
+    return board_.send(peer, encode(QueueRank{0, peer.features.emule}));
+  }
+
+  Downloader& downloader = downloaders_[peer.key];
+  downloader.key = peer.key;
+  downloader.source = peer.source;
+  downloader.udp_port = peer.features.udp_port;
+  downloader.interrupted = false;
+  set_file(downloader, file->key);
+  if (file->complete && downloader.phase == Phase::serving) return grant(downloader, peer);
+
+  downloader.since = board_.now();
+  if (!file->complete) {
+    set_phase(downloader, Phase::early);
+    tell_rank(downloader);
+  } else if (downloader.phase == Phase::queued) {
+    tell_rank(downloader);
+  } else {
+    enqueue(downloader, false);
+  }
+}
+
+void Uploads::request(const Peer& peer, const RangeRequest& request) {
+  Downloader* downloader = find(peer.key);
+  if (downloader == nullptr || downloader->phase != Phase::serving) return;
+  if (request.hash != downloader->file.hash) {
+    // A slot belongs to the client, which may go on to another file in it.
+    const SharedFile* file = answers_.find(peer, request.hash);
+    if (file == nullptr || !file->complete) {
+      return board_.send(peer, encode(NoSuchFile{request.hash}));
+    }
+    set_file(*downloader, file->key);
+  }
+  if (!queue_.empty() && board_.now() - downloader->since >= settings_.slot_turn) {
+    board_.send(peer, encode(OutOfParts{}));
+    return enqueue(*downloader, false);
+  }
+  try {
+    if (!downloader->ranges.add(request.ranges, downloader->file.size)) return;
+  } catch (const DecodeError&) {
+    // It loses its link for this, and is not to be called back.
+    remove(peer.key);
+    throw;
+  }
+  downloader->unused_slots = 0;
+  downloader->watch.note_progress(board_.now());
+  send_more(*downloader, peer);
+}
+
+// Sending.
+
+void Uploads::send_more(Downloader& downloader, const Peer& peer) {
+  if (downloader.reading != 0 || downloader.ranges.empty() || board_.queued(peer) > 0) return;
+  const SharedFile* file = library_.find(downloader.file, peer.key.address);
+  if (file == nullptr) return;
+  const auto piece =
+      downloader.ranges.take(settings_.compress && file->compressible && peer.features.compression);
+  downloader.reading = ++reads_;
+  library_.read({downloader.file, piece.range, piece.may_pack},
+                [this, key = peer.key, read = reads_, range = piece.range](Bytes frames) {
+                  on_read(key, read, range, std::move(frames));
+                });
+}
+
+void Uploads::on_read(const PeerKey& key, std::uint64_t read, ByteRange range, Bytes frames) {
+  Downloader* downloader = find(key);
+  const Peer* peer = board_.find(key);
+  if (downloader == nullptr || downloader->reading != read || peer == nullptr) return;
+  downloader->reading = 0;
+  // The link cannot skip a piece. The client asks for it again when it is called back.
+  if (frames.empty()) return board_.hang_up(*peer);
+
+  downloader->bytes_sent += range.length();
+  downloader->watch.excuse(board_.now());
+  library_.on_sent(key, downloader->file, range.length(), frames.size());
+  board_.send(*peer, std::move(frames));
+  downloader->ranges.adapt(board_.queued(*peer) == 0);
+  send_more(*downloader, *peer);
+}
+
+// Slots and the queue.
+
+void Uploads::set_phase(Downloader& downloader, Phase phase) {
+  const auto holds_slot = [](Phase p) { return p == Phase::calling || p == Phase::serving; };
+  const auto uses_file = [&](Phase p) { return holds_slot(p) || p == Phase::queued; };
+  const Phase old = std::exchange(downloader.phase, phase);
+  if (old == Phase::queued) queue_.erase(downloader.ticket);
+  if (holds_slot(old)) --slots_in_use_;
+  if (holds_slot(phase)) ++slots_in_use_;
+  if (uses_file(old) != uses_file(phase)) count_user(downloader.file, uses_file(phase) ? 1 : -1);
+  downloader.ranges = {};
+  downloader.reading = 0;
+}
+
+void Uploads::set_file(Downloader& downloader, const FileKey& file) {
+  if (downloader.file == file) return;
+  if (downloader.phase != Phase::early && downloader.phase != Phase::broken) {
+    count_user(downloader.file, -1);
+    count_user(file, 1);
+  }
+  downloader.file = file;
+  downloader.ranges = {};
+  downloader.reading = 0;
+  downloader.bytes_sent = 0;
+}
+
+void Uploads::count_user(const FileKey& file, int change) {
+  const int users = users_[file] += change;
+  if (users == 0) users_.erase(file);
+  if (users == 0 || users == change) library_.on_use_changed(file, users > 0);
+}
+
+void Uploads::enqueue(Downloader& downloader, bool at_front) {
+  set_phase(downloader, Phase::queued);
+  downloader.since = board_.now();
+  downloader.ticket = at_front ? -++tickets_ : ++tickets_;
+  queue_[downloader.ticket] = downloader.key;
+  fill_slots();
+  if (downloader.phase == Phase::queued) tell_rank(downloader);
+}
+
+std::uint32_t Uploads::rank_of(const Downloader& downloader) const {
+  const auto place = downloader.phase == Phase::queued ? queue_.find(downloader.ticket) : queue_.end();
+  return static_cast<std::uint32_t>(std::distance(queue_.begin(), place) + 1);
+}
+
+void Uploads::tell_rank(const Downloader& downloader) {
+  if (const Peer* peer = board_.find(downloader.key)) {
+    board_.send(*peer, encode(QueueRank{rank_of(downloader), peer->features.emule}));
+  }
+}
+
+void Uploads::fill_slots() {
+  while (slots_in_use_ < settings_.slots && !queue_.empty()) {
+    Downloader& next = downloaders_.at(queue_.begin()->second);
+    if (const Peer* peer = board_.find(next.key)) {
+      grant(next, *peer);
+    } else {
+      set_phase(next, Phase::calling);
+      board_.reach(next.source);
+    }
+  }
+}
+
+void Uploads::grant(Downloader& downloader, const Peer& peer) {
+  if (downloader.phase != Phase::serving) {
+    downloader.since = board_.now();
+    ++totals_.slots_given;
+  }
+  set_phase(downloader, Phase::serving);
+  downloader.watch.restart(board_.now());
+  ++downloader.unused_slots;
+  Bytes frames = std::exchange(downloader.interrupted, false) ? encode(OutOfParts{}) : Bytes();
+  append(frames, encode(AcceptUpload{}));
+  board_.send(peer, std::move(frames));
+}
+
+void Uploads::interrupt(Downloader& downloader) {
+  set_phase(downloader, Phase::broken);
+  downloader.interrupted = true;
+  downloader.since = board_.now();
+  downloader.next_call = board_.now() + std::chrono::seconds(1);
+}
+
+void Uploads::remove(const PeerKey& key) {
+  if (auto removed = downloaders_.extract(key)) set_phase(removed.mapped(), Phase::broken);
+  fill_slots();
+}
+
+void Uploads::withdraw(const FileKey& file) {
+  for (auto at = downloaders_.begin(); at != downloaders_.end();) {
+    Downloader& downloader = at->second;
+    if (downloader.file != file) {
+      ++at;
+      continue;
+    }
+    if (const Peer* peer = board_.find(downloader.key)) {
+      if (downloader.phase == Phase::serving) board_.send(*peer, encode(OutOfParts{}));
+      board_.send(*peer, encode(NoSuchFile{file.hash}));
+    }
+    set_phase(downloader, Phase::broken);
+    at = downloaders_.erase(at);
+  }
+  fill_slots();
+}
+
+Uploads::Downloader* Uploads::find(const PeerKey& key) {
+  const auto found = downloaders_.find(key);
+  return found == downloaders_.end() ? nullptr : &found->second;
+}
+
+// The passing of time.
+
+void Uploads::tick() {
+  std::vector<PeerKey> lost_causes;
+  for (auto& [key, downloader] : downloaders_) {
+    if (!look_after(downloader)) lost_causes.push_back(key);
+  }
+  totals_.given_up += lost_causes.size();
+  for (const PeerKey& key : lost_causes) remove(key);
+  fill_slots();
+}
+
+bool Uploads::look_after(Downloader& downloader) {
+  const SharedFile* file = library_.find(downloader.file, downloader.key.address);
+  if (file == nullptr) return false;
+  switch (downloader.phase) {
+    case Phase::early:
+      if (file->complete) enqueue(downloader, false);
+      [[fallthrough]];
+    case Phase::queued: return board_.now() - downloader.since < settings_.queue_timeout;
+    case Phase::calling:
+      if (!board_.is_reaching(downloader.source)) interrupt(downloader);
+      return true;
+    case Phase::serving: return look_after_slot(downloader);
+    case Phase::broken: return call_back(downloader);
+  }
+  return false;
+}
+
+bool Uploads::look_after_slot(Downloader& downloader) {
+  const Peer* peer = board_.find(downloader.key);
+  if (peer == nullptr) return true;
+  const TimePoint now = board_.now();
+  StallWatch& watch = downloader.watch;
+  if (downloader.reading != 0) watch.excuse(now);
+  if (!watch.wants_look(now, settings_.stall_timeout)) return true;
+  watch.look(now, board_.written(*peer), board_.backlog(*peer));
+
+  if (watch.silence(now) >= settings_.slot_timeout) {
+    board_.send(*peer, encode(OutOfParts{}));
+    board_.hang_up(*peer);
+  } else if (watch.take_stall(now, settings_.stall_timeout)) {
+    if (downloader.unused_slots >= most_unused_slots) {
+      board_.send(*peer, encode(OutOfParts{}));
+      return false;
+    }
+    // The old link stays until the new one stands, so a client that is only slow, and cannot be
+    // dialled, loses nothing.
+    ++totals_.stall_call_backs;
+    board_.reach(downloader.source);
+  }
+  return true;
+}
+
+bool Uploads::call_back(Downloader& downloader) {
+  const TimePoint now = board_.now();
+  const auto gone_for = now - downloader.since;
+  if (gone_for >= settings_.call_back_window || downloader.unused_slots >= most_unused_slots) {
+    return false;
+  }
+  if (now < downloader.next_call || board_.is_reaching(downloader.source)) return true;
+  // Each wait is half as long as the client has been gone, up to a minute.
+  downloader.next_call =
+      now + std::clamp<TimePoint::duration>(gone_for / 2, std::chrono::seconds(1), std::chrono::minutes(1));
+  ++totals_.broken_link_call_backs;
+  board_.reach(downloader.source);
+  return true;
+}
+
+}  // namespace paddock::protocol
