@@ -44,8 +44,12 @@ void File::write(std::uint64_t offset, protocol::ByteView bytes) {
   }
 }
 
-void File::resize(std::uint64_t size) {
-  if (ftruncate(descriptor_.get(), static_cast<off_t>(size)) < 0) fail("resize", errno);
+void File::allocate(std::uint64_t size) {
+  const auto length = static_cast<off_t>(size);
+  if (ftruncate(descriptor_.get(), length) < 0 ||
+      (fallocate(descriptor_.get(), 0, 0, length) < 0 && errno != EOPNOTSUPP)) {
+    fail("make room for", errno);
+  }
 }
 
 std::uint64_t File::size() const {

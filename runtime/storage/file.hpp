@@ -24,7 +24,8 @@ class File {
   void read(std::uint64_t offset, protocol::MutableByteView out) const;
   protocol::Bytes read(std::uint64_t offset, std::size_t length) const;
   void write(std::uint64_t offset, protocol::ByteView bytes);
-  void resize(std::uint64_t size);
+  /// Gives the file this size, and takes the room on the disk now where the file system can.
+  void allocate(std::uint64_t size);
   std::uint64_t size() const;
 
   /// Returns once what was written would outlast a power cut.

@@ -42,6 +42,8 @@ class Library {
 
   /// The file's first downloader took a slot or a place in the queue, or its last one left.
   virtual void on_use_changed(const FileKey& /*file*/, bool /*in_use*/) {}
+  /// Uploads::has_room has changed.
+  virtual void on_room_changed(bool /*has_room*/) {}
   virtual void on_sent(const PeerKey& /*to*/, const FileKey& /*file*/, std::uint64_t /*file_bytes*/,
                        std::uint64_t /*wire_bytes*/) {}
 };

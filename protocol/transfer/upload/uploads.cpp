@@ -204,7 +204,8 @@ void Uploads::enqueue(Downloader& downloader, bool at_front) {
 }
 
 std::uint32_t Uploads::rank_of(const Downloader& downloader) const {
-  const auto place = downloader.phase == Phase::queued ? queue_.find(downloader.ticket) : queue_.end();
+  const auto place =
+      downloader.phase == Phase::queued ? queue_.find(downloader.ticket) : queue_.end();
   return static_cast<std::uint32_t>(std::distance(queue_.begin(), place) + 1);
 }
 
@@ -224,6 +225,7 @@ void Uploads::fill_slots() {
       board_.reach(next.source);
     }
   }
+  if (std::exchange(had_room_, has_room()) != has_room()) library_.on_room_changed(had_room_);
 }
 
 void Uploads::grant(Downloader& downloader, const Peer& peer) {
@@ -335,8 +337,8 @@ bool Uploads::call_back(Downloader& downloader) {
   }
   if (now < downloader.next_call || board_.is_reaching(downloader.source)) return true;
   // Each wait is half as long as the client has been gone, up to a minute.
-  downloader.next_call =
-      now + std::clamp<TimePoint::duration>(gone_for / 2, std::chrono::seconds(1), std::chrono::minutes(1));
+  downloader.next_call = now + std::clamp<TimePoint::duration>(
+                                   gone_for / 2, std::chrono::seconds(1), std::chrono::minutes(1));
   ++totals_.broken_link_call_backs;
   board_.reach(downloader.source);
   return true;

@@ -22,9 +22,9 @@ struct UploadSettings {
   Duration queue_timeout = std::chrono::hours(1);
 };
 
-/// Serves downloaders in a number of slots, with a first-come queue behind them. Clients re-ask only
-/// every 20 minutes, so it is the uploader that calls: when a turn comes, after a stall, and after
-/// a broken link.
+/// Serves downloaders in a number of slots, with a first-come queue behind them. Clients re-ask
+/// only every 20 minutes, so it is the uploader that calls: when a turn comes, after a stall, and
+/// after a broken link.
 class Uploads {
  public:
   struct Totals {
@@ -129,6 +129,7 @@ class Uploads {
   std::map<std::int64_t, PeerKey> queue_;
   std::map<FileKey, int> users_;
   std::size_t slots_in_use_ = 0;
+  bool had_room_ = true;
   std::int64_t tickets_ = 0;
   std::uint64_t reads_ = 0;
   Totals totals_;

@@ -1,0 +1,57 @@
+#include "paddock/cache_peer/counters.hpp"
+
+#include "paddock/cache_peer/curation/curator.hpp"
+
+namespace paddock::cache_peer {
+namespace {
+
+runtime::Counter refusals(runtime::Metrics& metrics, const std::string& reason) {
+  return metrics.counter("cache_refusals_total", "Links and requests refused, by reason",
+                         {{"reason", reason}});
+}
+
+runtime::Counter call_backs(runtime::Metrics& metrics, const std::string& reason) {
+  return metrics.counter("cache_call_backs_total", "Attempts to call a downloader back, by reason",
+                         {{"reason", reason}});
+}
+
+}  // namespace
+
+Counters::Counters(runtime::Metrics& metrics)
+    : served_bytes(metrics.counter("cache_served_bytes_total", "File bytes sent to downloaders")),
+      served_wire_bytes(metrics.counter("cache_served_wire_bytes_total",
+                                        "The same bytes as sent, packed and framed")),
+      fetched_bytes(metrics.counter("cache_fetched_bytes_total", "File bytes taken from sources")),
+      admissions(metrics.counter("cache_admissions_total", "Files that the strategy admitted")),
+      fetches_completed(
+          metrics.counter("cache_fetches_completed_total", "Files fetched whole and verified")),
+      bad_parts(metrics.counter("cache_bad_parts_total", "Fetched parts with a wrong hash")),
+      index_logins(metrics.counter("cache_index_logins_total", "Logins to the index")),
+      refused_strangers(refusals(metrics, "not_a_subscriber")),
+      refused_over_limit(refusals(metrics, "too_many_connections")),
+      refused_malformed(refusals(metrics, "malformed")),
+      refused_queue_full(refusals(metrics, "queue_full")),
+      slots_given(metrics.counter("cache_slots_given_total", "Upload slots given out")),
+      stall_call_backs(call_backs(metrics, "stalled")),
+      broken_link_call_backs(call_backs(metrics, "link_broke")),
+      downloaders_given_up(metrics.counter("cache_downloaders_given_up_total",
+                                           "Downloaders that stopped asking or answering")) {
+  for (const std::string_view reason : departure_names) {
+    departures.push_back(metrics.counter("cache_departures_total",
+                                         "Files dropped and fetches given up, by reason",
+                                         {{"reason", std::string(reason)}}));
+  }
+}
+
+void Counters::catch_up(const protocol::Uploads::Totals& totals) const {
+  const auto raise = [](const runtime::Counter& counter, std::uint64_t total) {
+    counter.add(total - counter.value());
+  };
+  raise(slots_given, totals.slots_given);
+  raise(stall_call_backs, totals.stall_call_backs);
+  raise(broken_link_call_backs, totals.broken_link_call_backs);
+  raise(refused_queue_full, totals.refused_for_full_queue);
+  raise(downloaders_given_up, totals.given_up);
+}
+
+}  // namespace paddock::cache_peer

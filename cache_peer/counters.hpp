@@ -1,0 +1,38 @@
+#pragma once
+
+#include <vector>
+
+#include "paddock/protocol/transfer/upload/uploads.hpp"
+#include "paddock/runtime/admin/metrics.hpp"
+
+namespace paddock::cache_peer {
+
+/// The cache's Prometheus counters.
+struct Counters {
+  explicit Counters(runtime::Metrics& metrics);
+
+  /// Takes over the counts that the upload machine keeps itself.
+  void catch_up(const protocol::Uploads::Totals& totals) const;
+
+  runtime::Counter served_bytes;
+  runtime::Counter served_wire_bytes;
+  runtime::Counter fetched_bytes;
+  runtime::Counter admissions;
+  runtime::Counter fetches_completed;
+  runtime::Counter bad_parts;
+  runtime::Counter index_logins;
+  /// By Departure.
+  std::vector<runtime::Counter> departures;
+
+  runtime::Counter refused_strangers;
+  runtime::Counter refused_over_limit;
+  runtime::Counter refused_malformed;
+  runtime::Counter refused_queue_full;
+
+  runtime::Counter slots_given;
+  runtime::Counter stall_call_backs;
+  runtime::Counter broken_link_call_backs;
+  runtime::Counter downloaders_given_up;
+};
+
+}  // namespace paddock::cache_peer

@@ -1,0 +1,178 @@
+#include "paddock/cache_peer/curation/curator.hpp"
+
+#include <absl/hash/hash.h>
+
+namespace paddock::cache_peer {
+namespace {
+
+/// The hash is seeded anew in each process, so nobody can aim two files at one id.
+policy::FileId id_of(const FileKey& file) { return absl::Hash<FileKey>()(file); }
+
+policy::Seconds policy_time(TimePoint now) { return now.time_since_epoch(); }
+
+}  // namespace
+
+Curator::Curator(const policy::Settings& settings, protocol::Duration retry_delay, Orders& orders)
+    : policy_(settings), retry_delay_(retry_delay), orders_(orders) {}
+
+void Curator::restore(std::vector<Saved> files) {
+  std::vector<policy::SavedFile> ranked;
+  for (Saved& saved : files) {
+    ranked.push_back({id_of(saved.file.key), saved.file.key.size, saved.rank});
+    hold(std::move(saved.file));
+  }
+  for (const policy::FileId victim : policy_.restore(std::move(ranked))) {
+    discard(victim, Departure::over_capacity);
+  }
+}
+
+bool Curator::resume(const SharedFile& file) {
+  if (policy_.used() + file.key.size > policy_.settings().capacity) return false;
+  // Pinning is the policy's way to admit a file without demand.
+  policy_.pin(id_of(file.key), file.key.size);
+  policy_.unpin(id_of(file.key));
+  hold(file);
+  return true;
+}
+
+void Curator::on_demand(const runtime::Demand& demand, TimePoint now) {
+  // A new link starts with the previous interval, which a cache that stayed up has closed already.
+  if (interval_ == demand.interval + 1) return;
+  if (interval_ && interval_ != demand.interval) open_interval(now);
+  interval_ = demand.interval;
+  for (const runtime::FileDemand& file : demand.files) {
+    if (file.file.has_valid_size()) count(file, now);
+  }
+}
+
+void Curator::open_interval(TimePoint now) {
+  for (auto& [id, file] : known_) {
+    file.requests = file.repeats = 0;
+    if (file.failures > 0) policy_.set_fetchable(id, file.sources > 0 && now >= file.retry_at);
+  }
+  for (const policy::Admission& admission : policy_.open_interval(policy_time(now))) {
+    carry_out(admission);
+  }
+  absl::erase_if(known_, [&](const auto& entry) {
+    return now >= entry.second.retry_at && !policy_.status(entry.first);
+  });
+}
+
+void Curator::count(const runtime::FileDemand& demand, TimePoint now) {
+  const policy::FileId id = id_of(demand.file);
+  Known& file = known(demand.file);
+  if (!demand.name.empty()) file.name = demand.name;
+  // A new source deserves a new try.
+  if (std::exchange(file.sources, demand.sources) < demand.sources) file.retry_at = {};
+  // Without a source, a fetch would evict good files for nothing.
+  const bool fetchable = demand.sources > 0 && now >= file.retry_at;
+  const std::uint32_t requests = demand.requests - std::min(demand.requests, file.requests);
+  const std::uint32_t repeats = demand.repeats - std::min(demand.repeats, file.repeats);
+  file.requests += requests;
+  file.repeats += repeats;
+
+  policy_.set_fetchable(id, fetchable);
+  for (std::uint32_t i = 0; i < requests; ++i) {
+    const auto admission =
+        policy_.request({id, demand.file.size, policy_time(now), fetchable, i < repeats});
+    if (admission) carry_out(*admission);
+  }
+}
+
+void Curator::carry_out(const policy::Admission& admission) {
+  for (const policy::FileId victim : admission.victims) discard(victim, Departure::replaced);
+  const Known& wanted = known_.at(admission.file);
+  const SharedFile file{.key = wanted.file,
+                        .name = wanted.name.empty() ? wanted.file.hash.hex() : wanted.name,
+                        .complete = false};
+  hold(file);
+  orders_.fetch(file, admission.reason);
+}
+
+void Curator::on_hashset(const FileKey& file, const protocol::Hashset& hashset) {
+  held_.at(file).hashset = hashset;
+}
+
+void Curator::on_fetched(SharedFile file) {
+  known(file.key).failures = 0;
+  // IMU's V / s is the number of copies sent. Both count the file's own bytes here, which gives
+  // that number whether or not a downloader takes them packed.
+  policy_.fetch_completed(id_of(file.key));
+  hold(std::move(file));
+}
+
+void Curator::on_uploaded(const FileKey& file, std::uint64_t bytes) {
+  policy_.uploaded(id_of(file), bytes);
+}
+
+void Curator::on_use_changed(const FileKey& file, bool in_use) {
+  policy_.set_busy(id_of(file), in_use);
+}
+
+void Curator::give_up(const FileKey& file, Departure why, TimePoint now) {
+  const auto held = held_.find(file);
+  if (held == held_.end()) return;
+  // A stored file that broke is as worth fetching as it was before.
+  if (!held->second.complete) {
+    constexpr int most_doublings = 6;
+    Known& failed = known(file);
+    failed.retry_at = now + retry_delay_ * (1 << std::min(failed.failures++, most_doublings));
+  }
+  policy_.remove(id_of(file));
+  discard(id_of(file), why);
+}
+
+void Curator::set_capacity(std::uint64_t capacity) {
+  // Unfinished files go first, since nobody is served from them.
+  for (const policy::FileStatus& file : policy_.held_files()) {
+    if (policy_.used() <= capacity) break;
+    if (file.state != policy::FileState::fetching) continue;
+    policy_.remove(file.file);
+    discard(file.file, Departure::over_capacity);
+  }
+  for (const policy::FileId victim : policy_.set_capacity(capacity)) {
+    discard(victim, Departure::over_capacity);
+  }
+}
+
+void Curator::trim() {
+  if (policy_.used() <= policy_.settings().capacity) return;
+  for (const policy::FileId victim : policy_.trim()) discard(victim, Departure::over_capacity);
+}
+
+const SharedFile* Curator::find(const FileKey& file) const {
+  // A file's list of part hashes is a tiny file with the same hash, so the largest is the real one.
+  const SharedFile* best = nullptr;
+  for (auto at = held_.lower_bound(file); at != held_.end() && at->first.hash == file.hash; ++at) {
+    if (file.size != 0) return at->first == file ? &at->second : nullptr;
+    if (best == nullptr || at->second.complete || !best->complete) best = &at->second;
+  }
+  return best;
+}
+
+std::vector<Curator::Holding> Curator::holdings() const {
+  std::vector<Holding> holdings;
+  for (const auto& [key, file] : held_) {
+    holdings.push_back({&file, policy_.status(id_of(key)).value()});
+  }
+  return holdings;
+}
+
+void Curator::hold(SharedFile file) {
+  known(file.key);
+  if (file.complete) ++stored_count_;
+  const FileKey key = file.key;
+  held_.insert_or_assign(key, std::move(file));
+}
+
+void Curator::discard(policy::FileId id, Departure why) {
+  const SharedFile file = std::move(held_.extract(known_.at(id).file).mapped());
+  if (file.complete) --stored_count_;
+  orders_.discard(file, why);
+}
+
+Curator::Known& Curator::known(const FileKey& file) {
+  return known_.try_emplace(id_of(file), Known{file}).first->second;
+}
+
+}  // namespace paddock::cache_peer

@@ -1,0 +1,103 @@
+#pragma once
+
+#include <absl/container/flat_hash_map.h>
+
+#include <map>
+
+#include "paddock/policy/cache.hpp"
+#include "paddock/protocol/transfer/upload/library.hpp"
+#include "paddock/runtime/control/cache_messages.hpp"
+
+namespace paddock::cache_peer {
+
+using protocol::FileKey;
+using protocol::SharedFile;
+using protocol::TimePoint;
+
+/// Why a file left the cache, or its fetch was given up.
+enum class Departure : std::uint8_t { replaced, over_capacity, no_progress, broken };
+
+inline constexpr std::array<std::string_view, 4> departure_names{"replaced", "over_capacity",
+                                                                 "no_progress", "broken"};
+
+/// Knows what the cache holds, and lets the policy decide what it should. It does no I/O: the
+/// index's counts go in, and orders to fetch and to discard come out.
+class Curator {
+ public:
+  class Orders {
+   public:
+    virtual ~Orders() = default;
+
+    /// The file's room is reserved, and its victims have been discarded.
+    virtual void fetch(const SharedFile& file, policy::Reason reason) = 0;
+    /// The curator has forgotten the file already.
+    virtual void discard(const SharedFile& file, Departure why) = 0;
+  };
+
+  struct Saved {
+    SharedFile file;
+    double rank = 0;
+  };
+
+  struct Holding {
+    const SharedFile* file = nullptr;
+    policy::FileStatus status;
+  };
+
+  /// After a failed fetch a file waits `retry_delay`, and twice as long after each further one.
+  Curator(const policy::Settings& settings, protocol::Duration retry_delay, Orders& orders);
+
+  /// Takes whole files from before a restart, and discards what no longer fits.
+  void restore(std::vector<Saved> files);
+  /// Reserves room for an unfinished one. False if there is none to spare.
+  bool resume(const SharedFile& file);
+
+  void on_demand(const runtime::Demand& demand, TimePoint now);
+  void on_hashset(const FileKey& file, const protocol::Hashset& hashset);
+  void on_fetched(SharedFile file);
+  void on_uploaded(const FileKey& file, std::uint64_t bytes);
+  void on_use_changed(const FileKey& file, bool in_use);
+  /// Discards the file, and leaves it alone for a while.
+  void give_up(const FileKey& file, Departure why, TimePoint now);
+
+  void set_capacity(std::uint64_t capacity);
+  /// Discards what exceeds a lowered capacity, except files under a running download.
+  void trim();
+
+  /// A size of 0 stands for any.
+  const SharedFile* find(const FileKey& file) const;
+  const std::map<FileKey, SharedFile>& files() const { return held_; }
+  std::vector<Holding> holdings() const;
+  std::size_t stored_count() const { return stored_count_; }
+  const policy::Cache& policy() const { return policy_; }
+
+ private:
+  /// A file that the policy knows of, held or not.
+  struct Known {
+    FileKey file;
+    std::string name;
+    /// What the policy has been told in this interval.
+    std::uint32_t requests = 0;
+    std::uint32_t repeats = 0;
+    std::uint32_t sources = 0;
+    int failures = 0;
+    TimePoint retry_at;
+  };
+
+  void open_interval(TimePoint now);
+  void count(const runtime::FileDemand& demand, TimePoint now);
+  void carry_out(const policy::Admission& admission);
+  void hold(SharedFile file);
+  void discard(policy::FileId id, Departure why);
+  Known& known(const FileKey& file);
+
+  policy::Cache policy_;
+  protocol::Duration retry_delay_;
+  Orders& orders_;
+  std::optional<std::uint64_t> interval_;
+  absl::flat_hash_map<policy::FileId, Known> known_;
+  std::map<FileKey, SharedFile> held_;
+  std::size_t stored_count_ = 0;
+};
+
+}  // namespace paddock::cache_peer

@@ -1,0 +1,16 @@
+#include "paddock/cache_peer/cache_service.hpp"
+
+int main(int argc, char** argv) {
+  using namespace paddock;
+  return runtime::run_service(
+      argc, argv,
+      {.name = "cache",
+       .description =
+           "Paddock's cache peer: fetches popular files once, and serves them to subscribers.",
+       .strategies = policy::strategy_names(),
+       .admin_address = [](const runtime::Config& config) { return config.cache.admin; },
+       .start =
+           [](const runtime::ServiceContext& context, const runtime::Config& config) {
+             return std::make_unique<cache_peer::CacheService>(context, config);
+           }});
+}

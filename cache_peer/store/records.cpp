@@ -1,0 +1,157 @@
+#include "paddock/cache_peer/store/records.hpp"
+
+namespace paddock::cache_peer {
+namespace {
+
+using protocol::ByteView;
+using std::chrono::system_clock;
+
+constexpr std::array<std::string_view, 1> records_migrations{R"sql(
+  CREATE TABLE files (
+    hash BLOB NOT NULL,
+    size INTEGER NOT NULL,
+    name TEXT NOT NULL,
+    hashset BLOB NOT NULL DEFAULT x'',
+    aich_root BLOB,  -- NULL while the file is being fetched
+    compressible INTEGER NOT NULL DEFAULT 0,
+    rank REAL NOT NULL DEFAULT 0,
+    ranked_by TEXT NOT NULL DEFAULT '',
+    PRIMARY KEY (hash, size)
+  );
+  CREATE TABLE verified_parts (
+    hash BLOB NOT NULL,
+    size INTEGER NOT NULL,
+    part INTEGER NOT NULL,
+    PRIMARY KEY (hash, size, part),
+    FOREIGN KEY (hash, size) REFERENCES files ON DELETE CASCADE
+  ) WITHOUT ROWID;
+  CREATE TABLE slot_requests (
+    user_hash BLOB PRIMARY KEY,
+    points INTEGER NOT NULL,
+    time_ms INTEGER NOT NULL
+  ) WITHOUT ROWID;
+)sql"};
+
+/// The id spells "PdkC".
+constexpr runtime::Schema records_schema{0x50646B43, records_migrations};
+
+protocol::Bytes joined(const protocol::Hashset& hashset) {
+  protocol::Writer out;
+  for (const protocol::PartHash& hash : hashset) out.digest(hash);
+  return out.take();
+}
+
+std::int64_t unix_ms(system_clock::time_point time) {
+  return std::chrono::duration_cast<protocol::Duration>(time.time_since_epoch()).count();
+}
+
+template <class Hash>
+Hash digest_in(ByteView blob) {
+  if (blob.size() != sizeof(Hash)) throw runtime::DatabaseError("a record has a bad hash", true);
+  return protocol::Reader(blob).digest<Hash>();
+}
+
+FileRecord read_file_row(const runtime::Statement& row) {
+  FileRecord record{.rank = row.real(6)};
+  protocol::SharedFile& file = record.file;
+  file.key = {digest_in<protocol::FileHash>(row.blob(0)), row.count(1)};
+  file.name = row.text(2);
+  for (protocol::Reader in(row.blob(3)); in.remaining() >= sizeof(protocol::PartHash);) {
+    file.hashset.push_back(in.digest<protocol::PartHash>());
+  }
+  file.complete = !row.is_null(4);
+  if (file.complete) file.aich_root = digest_in<protocol::AichHash>(row.blob(4));
+  file.compressible = row.integer(5) != 0;
+  if (!file.key.has_valid_size() || (file.complete && !is_hashset_of(file.key, file.hashset))) {
+    throw runtime::DatabaseError("a record does not match its file's hash", true);
+  }
+  return record;
+}
+
+}  // namespace
+
+Records::Records(const std::filesystem::path& path) : database_(path, records_schema) {}
+
+std::vector<FileRecord> Records::files(std::string_view strategy) {
+  auto rows = database_.prepare(
+      "SELECT hash, size, name, hashset, aich_root, compressible, iif(ranked_by = ?, rank, 0) "
+      "FROM files ORDER BY rowid");
+  auto parts = database_.prepare(
+      "SELECT part FROM verified_parts WHERE hash = ? AND size = ? AND part BETWEEN 0 AND ?");
+  std::vector<FileRecord> records;
+  for (rows.bind(strategy); rows.next_row();) {
+    FileRecord& record = records.emplace_back(read_file_row(rows));
+    if (record.file.complete) continue;
+    const FileKey& file = record.file.key;
+    for (parts.bind(file.hash.bytes, file.size, file.part_count() - 1); parts.next_row();) {
+      record.verified.push_back(static_cast<protocol::PartIndex>(parts.integer(0)));
+    }
+  }
+  return records;
+}
+
+std::vector<AskRecord> Records::asks() {
+  std::vector<AskRecord> asks;
+  auto rows = database_.prepare("SELECT user_hash, points, time_ms FROM slot_requests");
+  while (rows.next_row()) {
+    asks.push_back({digest_in<protocol::UserHash>(rows.blob(0)), static_cast<int>(rows.integer(1)),
+                    system_clock::time_point(protocol::Duration(rows.integer(2)))});
+  }
+  return asks;
+}
+
+void Records::add(const FileKey& file, std::string_view name) {
+  database_.transaction([&] {
+    remove(file);
+    database_.prepare("INSERT INTO files (hash, size, name) VALUES (?, ?, ?)")
+        .run(file.hash.bytes, file.size, name);
+  });
+}
+
+void Records::set_hashset(const FileKey& file, const protocol::Hashset& hashset) {
+  database_.prepare("UPDATE files SET hashset = ? WHERE hash = ? AND size = ?")
+      .run(joined(hashset), file.hash.bytes, file.size);
+}
+
+void Records::add_verified_part(const FileKey& file, protocol::PartIndex part) {
+  database_.prepare("INSERT OR IGNORE INTO verified_parts VALUES (?, ?, ?)")
+      .run(file.hash.bytes, file.size, to_index(part));
+}
+
+void Records::complete(const protocol::SharedFile& file) {
+  database_.transaction([&] {
+    remove(file.key);
+    database_
+        .prepare(
+            "INSERT INTO files (hash, size, name, hashset, aich_root, compressible) "
+            "VALUES (?, ?, ?, ?, ?, ?)")
+        .run(file.key.hash.bytes, file.key.size, file.name, joined(file.hashset),
+             file.aich_root.value().bytes, file.compressible);
+  });
+}
+
+void Records::remove(const FileKey& file) {
+  database_.prepare("DELETE FROM files WHERE hash = ? AND size = ?")
+      .run(file.hash.bytes, file.size);
+}
+
+void Records::save_ranks(std::string_view strategy, std::span<const SavedRank> ranks) {
+  database_.transaction([&] {
+    auto update =
+        database_.prepare("UPDATE files SET rank = ?, ranked_by = ? WHERE hash = ? AND size = ?");
+    for (const SavedRank& saved : ranks) {
+      update.run(saved.rank, strategy, saved.file.hash.bytes, saved.file.size);
+    }
+  });
+}
+
+void Records::save_ask(const AskRecord& ask) {
+  database_.prepare("INSERT OR REPLACE INTO slot_requests VALUES (?, ?, ?)")
+      .run(ask.source.bytes, ask.points, unix_ms(ask.asked_at));
+}
+
+void Records::forget_asks_before(system_clock::time_point time) {
+  database_.prepare("DELETE FROM slot_requests WHERE time_ms < ?").run(unix_ms(time));
+}
+
+}  // namespace paddock::cache_peer

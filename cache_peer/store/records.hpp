@@ -1,0 +1,52 @@
+#pragma once
+
+#include "paddock/protocol/transfer/upload/library.hpp"
+#include "paddock/runtime/storage/database.hpp"
+
+namespace paddock::cache_peer {
+
+using protocol::FileKey;
+
+struct FileRecord {
+  /// Not complete while it is being fetched.
+  protocol::SharedFile file;
+  /// Of an unfinished file.
+  std::vector<protocol::PartIndex> verified;
+  double rank = 0;
+};
+
+struct SavedRank {
+  FileKey file;
+  double rank = 0;
+};
+
+/// Our score with one source; see protocol::AskLedger.
+struct AskRecord {
+  protocol::UserHash source;
+  int points = 0;
+  std::chrono::system_clock::time_point asked_at;
+};
+
+/// What the cache knows about its files, in SQLite. Calls block, and are for one thread at a time.
+class Records {
+ public:
+  explicit Records(const std::filesystem::path& path);
+
+  /// Ranks that another strategy saved come back as 0.
+  std::vector<FileRecord> files(std::string_view strategy);
+  std::vector<AskRecord> asks();
+
+  void add(const FileKey& file, std::string_view name);
+  void set_hashset(const FileKey& file, const protocol::Hashset& hashset);
+  void add_verified_part(const FileKey& file, protocol::PartIndex part);
+  void complete(const protocol::SharedFile& file);
+  void remove(const FileKey& file);
+  void save_ranks(std::string_view strategy, std::span<const SavedRank> ranks);
+  void save_ask(const AskRecord& ask);
+  void forget_asks_before(std::chrono::system_clock::time_point time);
+
+ private:
+  runtime::Database database_;
+};
+
+}  // namespace paddock::cache_peer

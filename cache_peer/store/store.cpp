@@ -1,0 +1,229 @@
+#include "paddock/cache_peer/store/store.hpp"
+
+#include "paddock/protocol/transfer/download/ask_ledger.hpp"
+#include "paddock/protocol/wire/zlib.hpp"
+#include "paddock/runtime/service/log.hpp"
+
+namespace paddock::cache_peer {
+namespace {
+
+using protocol::Bytes;
+using protocol::PartIndex;
+using protocol::SharedFile;
+using std::chrono::system_clock;
+
+/// Enough that a few reads stuck on a slow disk leave the others moving.
+constexpr std::size_t reader_threads = 4;
+constexpr std::uint64_t most_unwritten = std::uint64_t{32} << 20;
+
+protocol::Deflater& deflater_of_this_thread() {
+  thread_local protocol::Deflater deflater;
+  return deflater;
+}
+
+}  // namespace
+
+template <class Callback>
+auto Store::while_present(const FileKey& file, Callback callback) {
+  return present_[file].bind(std::move(callback));
+}
+
+template <class Result, class Read>
+void Store::read_off_loop(const FileKey& file, Read read, std::function<void(Result)> done) {
+  readers_.submit(
+      [read, done, report_damage = report_broken(file)]() -> Then {
+        try {
+          return [done, result = read()]() mutable { done(std::move(result)); };
+        } catch (const DamagedFile& damage) {
+          return [done, report_damage, cause = std::string(damage.what())] {
+            report_damage(cause);
+            done({});
+          };
+        }
+      },
+      [this, done](const std::string& cause) {
+        log_.provoked("{}", cause);
+        done({});
+      });
+}
+
+Store::Store(runtime::EventLoop& loop, runtime::Log& log, const std::filesystem::path& folder,
+             std::string strategy, Handlers handlers)
+    : log_(log),
+      strategy_(std::move(strategy)),
+      handlers_(std::move(handlers)),
+      files_(folder / "files"),
+      writer_(loop),
+      readers_(loop, reader_threads) {
+  const auto path = folder / "cache.db";
+  try {
+    open_records(path);
+  } catch (const runtime::DatabaseError& error) {
+    if (!error.is_damage()) throw;
+    records_.reset();
+    log_.error(
+        "the cache's database is damaged ({}); it is kept as {}, and the files on disk are "
+        "checked to make a new one",
+        error.what(), runtime::set_aside_database(path).string());
+    open_records(path);
+  }
+  reconcile();
+}
+
+void Store::open_records(const std::filesystem::path& path) {
+  records_.emplace(path);
+  contents_.files = records_->files(strategy_);
+  contents_.asks = records_->asks();
+}
+
+void Store::reconcile() {
+  const std::vector<FileKey> on_disk = files_.sweep();
+  std::erase_if(contents_.files, [&](const FileRecord& record) {
+    const FileKey& file = record.file.key;
+    if (std::ranges::binary_search(on_disk, file)) {
+      present_[file];
+      return false;
+    }
+    log_.provoked("dropping \"{}\": {} is missing or has the wrong size", record.file.name,
+                  files_.path_of(file).string());
+    remove(file);
+    return true;
+  });
+  std::ranges::copy_if(on_disk, std::back_inserter(contents_.strays),
+                       [&](const FileKey& file) { return !present_.contains(file); });
+  contents_.free_space = files_.free_space();
+}
+
+void Store::create(const FileKey& file, std::string name, std::function<void()> done) {
+  change(file, [this, file, name = std::move(name), then = while_present(file, std::move(done))] {
+    records_->add(file, name);
+    files_.create(file);
+    return then;
+  });
+}
+
+void Store::write(const FileKey& file, std::uint64_t offset, Bytes data) {
+  unwritten_ += data.size();
+  const auto written = [this, size = data.size()] {
+    const bool was_congested = is_congested();
+    unwritten_ -= size;
+    if (was_congested && !is_congested()) handlers_.on_relieved();
+  };
+  writer_.submit(
+      [this, file, offset, data = std::move(data), written] {
+        files_.write(file, offset, data);
+        return written;
+      },
+      [written, report = report_broken(file)](const std::string& cause) {
+        report(cause);
+        written();
+      });
+}
+
+void Store::seal_part(const FileKey& file, PartIndex part,
+                      std::function<void(protocol::PartHash)> done) {
+  change(file, [this, file, part, report = while_present(file, std::move(done))] {
+    return [report = report, hash = files_.seal_part(file, part)]() mutable { report(hash); };
+  });
+}
+
+void Store::save_hashset(const FileKey& file, protocol::Hashset hashset) {
+  change(file, [this, file, hashset = std::move(hashset)] {
+    records_->set_hashset(file, hashset);
+    return Then();
+  });
+}
+
+void Store::save_verified_part(const FileKey& file, PartIndex part) {
+  change(file, [this, file, part] {
+    records_->add_verified_part(file, part);
+    return Then();
+  });
+}
+
+void Store::complete(SharedFile file, std::function<void(SharedFile)> done) {
+  const FileKey key = file.key;
+  change(key, [this, file = std::move(file), report = while_present(key, std::move(done))] {
+    return finish_file(file, report);
+  });
+}
+
+void Store::salvage(SharedFile file, std::function<void(SharedFile)> done) {
+  const FileKey key = file.key;
+  change(key,
+         [this, file = std::move(file), report = while_present(key, std::move(done))]() mutable {
+           auto hashset = files_.check_whole(file.key);
+           if (!hashset)
+             throw DamagedFile(files_.path_of(file.key).string() + " does not match its hash");
+           file.hashset = std::move(*hashset);
+           return finish_file(file, report);
+         });
+}
+
+Store::Then Store::finish_file(SharedFile file, std::function<void(SharedFile)> done) {
+  const FileSummary summary = files_.summarise(file.key);
+  file.complete = true;
+  file.aich_root = summary.aich_root;
+  file.compressible = summary.compressible;
+  records_->complete(file);
+  return [file = std::move(file), done = std::move(done)] { done(file); };
+}
+
+void Store::remove(const FileKey& file) {
+  present_.erase(file);
+  // In this order a crash leaves a record without a file, which costs no room.
+  change_records([this, file] {
+    files_.remove(file);
+    records_->remove(file);
+    return Then();
+  });
+}
+
+void Store::save_ranks(std::vector<SavedRank> ranks) {
+  change_records([this, ranks = std::move(ranks)] {
+    records_->save_ranks(strategy_, ranks);
+    records_->forget_asks_before(system_clock::now() - protocol::AskLedger::memory);
+    return Then();
+  });
+}
+
+void Store::save_ask(const protocol::UserHash& source, int points) {
+  change_records([this, ask = AskRecord{source, points, system_clock::now()}] {
+    records_->save_ask(ask);
+    return Then();
+  });
+}
+
+void Store::read(const protocol::Library::Read& read, std::function<void(Bytes)> done) {
+  const auto make_frames = [this, read] {
+    return protocol::encode_range(read.file.hash, read.range.start,
+                                  files_.read(read.file, read.range),
+                                  read.may_pack ? &deflater_of_this_thread() : nullptr);
+  };
+  read_off_loop(read.file, make_frames, std::move(done));
+}
+
+void Store::read_aich(const FileKey& file, PartIndex part,
+                      std::function<void(std::vector<protocol::AichNode>)> done) {
+  const auto make_nodes = [this, file, part] {
+    return protocol::aich_recovery(file.size, files_.aich_leaves(file), part);
+  };
+  read_off_loop(file, make_nodes, std::move(done));
+}
+
+bool Store::is_congested() const { return unwritten_ > most_unwritten; }
+
+void Store::change(const FileKey& file, runtime::Worker::Job job) {
+  writer_.submit(std::move(job), report_broken(file));
+}
+
+runtime::Worker::OnError Store::report_broken(const FileKey& file) {
+  return while_present(
+      file, [this, file](const std::string& cause) { handlers_.on_broken(file, cause); });
+}
+
+void Store::change_records(runtime::Worker::Job job) {
+  writer_.submit(std::move(job), [this](const std::string& cause) { log_.provoked("{}", cause); });
+}
+
+}  // namespace paddock::cache_peer

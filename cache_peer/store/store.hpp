@@ -1,0 +1,94 @@
+#pragma once
+
+#include <map>
+
+#include "paddock/cache_peer/store/file_store.hpp"
+#include "paddock/cache_peer/store/records.hpp"
+#include "paddock/runtime/loop/worker.hpp"
+
+namespace paddock::runtime {
+class Log;
+}
+
+namespace paddock::cache_peer {
+
+/// The files and their records, with all disk work off the loop. Changes run in order on one
+/// thread, so a victim is gone before its room is taken; reads run on several others.
+class Store {
+ public:
+  /// What the last run left. Files and records agree in it.
+  struct Contents {
+    std::vector<FileRecord> files;
+    /// On disk without a record, as after the loss of the database. Salvage or remove each.
+    std::vector<FileKey> strays;
+    std::vector<AskRecord> asks;
+    std::uint64_t free_space = 0;
+  };
+
+  struct Handlers {
+    /// A change to the file failed, or it was found damaged. It is of no further use.
+    std::function<void(const FileKey&, const std::string& cause)> on_broken;
+    std::function<void()> on_relieved;
+  };
+
+  /// Blocks while it checks the folder. A damaged database is set aside.
+  Store(runtime::EventLoop& loop, runtime::Log& log, const std::filesystem::path& folder,
+        std::string strategy, Handlers handlers);
+
+  /// Call it once.
+  Contents take_contents() { return std::move(contents_); }
+
+  // `done` runs on the loop, unless the file has been removed or has broken since the call.
+
+  void create(const FileKey& file, std::string name, std::function<void()> done);
+  void write(const FileKey& file, std::uint64_t offset, protocol::Bytes data);
+  void seal_part(const FileKey& file, protocol::PartIndex part,
+                 std::function<void(protocol::PartHash)> done);
+  void save_hashset(const FileKey& file, protocol::Hashset hashset);
+  void save_verified_part(const FileKey& file, protocol::PartIndex part);
+  /// Records a file whose parts are all verified, and fills in its summary.
+  void complete(protocol::SharedFile file, std::function<void(protocol::SharedFile)> done);
+  /// Checks a stray against the hash in its name, and then completes it.
+  void salvage(protocol::SharedFile file, std::function<void(protocol::SharedFile)> done);
+  void remove(const FileKey& file);
+
+  void save_ranks(std::vector<SavedRank> ranks);
+  void save_ask(const protocol::UserHash& source, int points);
+
+  // As protocol::Library wants them.
+  void read(const protocol::Library::Read& read, std::function<void(protocol::Bytes)> done);
+  void read_aich(const FileKey& file, protocol::PartIndex part,
+                 std::function<void(std::vector<protocol::AichNode>)> done);
+
+  /// So much waits to be written that no more should be fetched.
+  bool is_congested() const;
+
+ private:
+  using Then = runtime::Worker::Then;
+
+  void open_records(const std::filesystem::path& path);
+  void reconcile();
+  Then finish_file(protocol::SharedFile file, std::function<void(protocol::SharedFile)> done);
+  void change(const FileKey& file, runtime::Worker::Job job);
+  runtime::Worker::OnError report_broken(const FileKey& file);
+  void change_records(runtime::Worker::Job job);
+  template <class Result, class Read>
+  void read_off_loop(const FileKey& file, Read read, std::function<void(Result)> done);
+  /// A callback that does nothing once this copy of the file has been removed.
+  template <class Callback>
+  auto while_present(const FileKey& file, Callback callback);
+
+  runtime::Log& log_;
+  std::string strategy_;
+  Handlers handlers_;
+  FileStore files_;
+  std::optional<Records> records_;
+  Contents contents_;
+  std::map<FileKey, runtime::Lifetime> present_;
+  std::uint64_t unwritten_ = 0;
+  // Last, so that their threads end before what they use.
+  runtime::Worker writer_;
+  runtime::Worker readers_;
+};
+
+}  // namespace paddock::cache_peer
