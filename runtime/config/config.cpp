@@ -60,7 +60,7 @@ Config read_config(const YamlValue& root, const std::filesystem::path& base,
   read_site_settings(top, base, config);
   config.index = read_index_config(section("index"));
   config.cache = read_cache_config(section("cache"), strategies);
-  config.crawler = read_crawler_config(section("crawler"));
+  config.crawler = read_crawler_config(section("crawler"), base);
   read_reserved_section(section("radius"), "RADIUS accounting", "listen", {"secret", "clients"});
   read_reserved_section(section("cluster"), "clustering", "nats", {});
   top.finish();

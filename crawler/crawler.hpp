@@ -1,0 +1,55 @@
+#pragma once
+
+#include "paddock/crawler/questions/lookups.hpp"
+#include "paddock/crawler/questions/searches.hpp"
+
+namespace paddock::crawler {
+
+/// All that a reload replaces, with the files that the configuration names already read.
+struct Setup {
+  runtime::CrawlerConfig config;
+  std::vector<protocol::ListedServer> listed_servers;
+  AddressScreen screen;
+};
+
+/// The whole crawler but for its sockets: events in, and calls on a World out.
+class Crawler {
+ public:
+  /// How often advance() must be called. Call it soon after a question too.
+  static constexpr Duration tick{50};
+
+  Crawler(World& world, runtime::Metrics& metrics) : context_(world, metrics) {}
+
+  void configure(Setup setup);
+  void advance();
+
+  // From the index.
+  void index_linked();
+  void ask(const runtime::SearchQuestion& question) { searches_.ask(question); }
+  void ask(const runtime::SourcesQuestion& question) { lookups_.ask(question.file); }
+
+  // From outside.
+  void resolved(ServerId id, std::optional<Ipv4> address, std::string_view reason);
+  void received(ServerId id, protocol::MutableByteView bytes);
+  void closed(ServerId id, std::string_view reason);
+  void received_datagram(Endpoint from, ByteView bytes);
+
+  std::uint32_t usable_servers_told() const { return told_ ? told_->usable_servers : 0; }
+  const Context& context() const { return context_; }
+  const ServerPool& servers() const { return servers_; }
+  const Searches& searches() const { return searches_; }
+  const Lookups& lookups() const { return lookups_; }
+
+ private:
+  void take(OutsideServer& server, Answers answers);
+  void update_index();
+
+  Context context_;
+  ServerPool servers_{context_};
+  Searches searches_{context_, servers_};
+  Lookups lookups_{context_, servers_};
+  std::optional<runtime::CrawlerState> told_;
+  TimePoint next_sweep_at_;
+};
+
+}  // namespace paddock::crawler

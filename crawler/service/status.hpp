@@ -1,0 +1,26 @@
+#pragma once
+
+#include "paddock/crawler/crawler.hpp"
+
+namespace paddock::crawler {
+
+/// The body of GET /api/v1/status.
+std::string status_json(const Crawler& crawler, bool linked_to_index);
+
+/// The gauges in /metrics. Make it anew whenever the crawler's servers are chosen.
+class Gauges {
+ public:
+  Gauges(runtime::Metrics& metrics, const Crawler& crawler, std::function<bool()> linked_to_index);
+  Gauges(const Gauges&) = delete;
+  ~Gauges();
+
+ private:
+  template <class Read>
+  void add(const std::string& name, const std::string& help, Read read,
+           const runtime::Metrics::Labels& labels = {});
+
+  runtime::Metrics& metrics_;
+  std::vector<std::pair<std::string, runtime::Metrics::Labels>> added_;
+};
+
+}  // namespace paddock::crawler
