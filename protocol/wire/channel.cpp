@@ -50,6 +50,17 @@ Bytes Channel::receive(MutableByteView bytes) {
   return send({});
 }
 
+std::optional<Packet> Channel::next() {
+  auto packet = frames_.next(input_);
+  if (!packet) kept_ = Bytes();
+  return packet;
+}
+
+void Channel::keep_unread() {
+  kept_ = copy_of(input_);
+  input_ = kept_;
+}
+
 Bytes Channel::send(Bytes frames) {
   if (stream_) return stream_->send(std::move(frames));
   return frames;

@@ -34,7 +34,14 @@ class Channel {
   [[nodiscard]] Bytes receive(MutableByteView bytes);
 
   /// The next packet among the bytes received, valid until the next call. Throws DecodeError.
-  std::optional<Packet> next() { return frames_.next(input_); }
+  std::optional<Packet> next();
+
+  /// Copies the bytes that next() has not reached, so that the caller may go on with them later.
+  /// Receive no more until next() has taken them all.
+  void keep_unread();
+  bool has_unread() const { return !input_.empty(); }
+  /// The memory that unread bytes and an unfinished frame take.
+  std::size_t held_bytes() const { return kept_.capacity() + frames_.held_bytes(); }
 
   /// The bytes to write for these frames. They may be held back while a handshake runs.
   [[nodiscard]] Bytes send(Bytes frames);
@@ -48,6 +55,7 @@ class Channel {
 
   FrameDecoder frames_;
   ByteView input_;
+  Bytes kept_;
   std::unique_ptr<ObfuscatedStream> stream_;
   /// Set on an accepted link until its first byte.
   const RandomSource* undecided_ = nullptr;

@@ -85,6 +85,7 @@ class FrameDecoder {
   std::optional<Packet> next(ByteView& input);
 
   bool is_mid_frame() const { return !pieces_.empty(); }
+  std::size_t held_bytes() const { return pieces_.capacity() + lent_.capacity(); }
   void set_rules(FrameRules rules) { rules_ = rules; }
 
  private:
