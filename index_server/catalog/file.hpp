@@ -1,0 +1,33 @@
+#pragma once
+
+#include <absl/container/inlined_vector.h>
+
+#include "paddock/index_server/catalog/holding.hpp"
+#include "paddock/index_server/vocabulary.hpp"
+
+namespace paddock::index_server {
+
+/// A file that at least one client offers. It fills one cache line.
+struct File {
+  FileKey key;
+  /// Sorted. Most files have so few that they need no memory of their own.
+  absl::InlinedVector<Holding, 4> holdings;
+  std::uint32_t complete_sources = 0;
+  NameId first_name = NameId::none;
+  /// A ring of the files that share a place in the hash table. These are the sizes that clients
+  /// claim for one hash, and very rarely another hash.
+  FileId next = FileId::none;
+
+  bool is_cached() const { return !holdings.empty() && holdings.front().tier() == Tier::cache; }
+
+  /// The holdings of the tiers from `first` to `last`.
+  std::span<const Holding> tiers(Tier first, Tier last) const {
+    const auto* begin = std::ranges::partition_point(
+        holdings, [&](Holding holding) { return holding.tier() < first; });
+    const auto* end = std::ranges::partition_point(
+        holdings, [&](Holding holding) { return holding.tier() <= last; });
+    return {begin, end};
+  }
+};
+
+}  // namespace paddock::index_server

@@ -1,0 +1,59 @@
+#pragma once
+
+#include "paddock/index_server/catalog/file.hpp"
+#include "paddock/index_server/catalog/label.hpp"
+#include "paddock/index_server/catalog/word_index.hpp"
+
+namespace paddock::index_server {
+
+/// One of the names under which a file is offered.
+struct Name {
+  Label label;
+  FileId file = FileId::none;
+  /// The file's next name. Older ones come first.
+  NameId next = NameId::none;
+  /// The sources that use this name.
+  std::uint32_t votes = 0;
+  /// What holdings call it. Unique among the file's names.
+  std::uint16_t number = 0;
+};
+
+/// Every name of every file. Each is searchable while a source uses it, so a false name hides no
+/// true one.
+class Names {
+ public:
+  /// Counts one more source for the record's name. Returns that name's number.
+  std::uint16_t vote(FileId id, File& file, const FileRecord& record);
+  void take_back_vote(File& file, std::uint16_t number);
+  /// Call this after the file's sources or names have changed.
+  void refresh(const File& file);
+
+  /// Of the names that `accept` takes, the one with the most votes; the cache breaks a tie.
+  template <class Accept>
+  NameId best(const File& file, Accept&& accept) const {
+    NameId winner = NameId::none;
+    std::uint32_t highest = 0;
+    for (NameId id = file.first_name; id != NameId::none; id = names_[id].next) {
+      const bool is_caches =
+          file.is_cached() && file.holdings.front().name_number() == names_[id].number;
+      const std::uint32_t score = 2 * names_[id].votes + (is_caches ? 1 : 0);
+      if (score > highest && accept(id)) {
+        winner = id;
+        highest = score;
+      }
+    }
+    return winner;
+  }
+  NameId best(const File& file) const {
+    return best(file, [](NameId) { return true; });
+  }
+
+  const Name& operator[](NameId id) const { return names_[id]; }
+  const WordIndex& words() const { return words_; }
+
+ private:
+  Slab<NameId, Name> names_;
+  WordIndex words_;
+};
+
+}  // namespace paddock::index_server

@@ -1,0 +1,34 @@
+#include "paddock/index_server/clients/gate.hpp"
+
+namespace paddock::index_server {
+
+bool Gate::is_connected(Ipv4 address) const {
+  const auto found = addresses_.find(address);
+  return found != addresses_.end() && found->second.connections > 0;
+}
+
+std::optional<Refusal> Gate::enter(Ipv4 address, TimePoint now) {
+  if (!is_subscriber(address)) return Refusal::not_a_subscriber;
+  if (connections_ >= config_.max_clients) return Refusal::server_full;
+  Use& use = addresses_[address];
+  if (config_.limits_clients() && use.connections >= config_.connections_per_address) {
+    return Refusal::too_many_connections;
+  }
+  if (!use.arrivals.take(now, config_.requests_per_minute)) return Refusal::reconnecting_too_fast;
+  ++use.connections;
+  ++connections_;
+  return std::nullopt;
+}
+
+void Gate::leave(Ipv4 address) {
+  --addresses_[address].connections;
+  --connections_;
+}
+
+void Gate::tidy(TimePoint now) {
+  absl::erase_if(addresses_, [&](const auto& entry) {
+    return entry.second.connections == 0 && entry.second.arrivals.is_whole(now);
+  });
+}
+
+}  // namespace paddock::index_server

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "paddock/index_server/clients/client.hpp"
+#include "paddock/index_server/core/surroundings.hpp"
+#include "paddock/protocol/server/server_messages.hpp"
+#include "paddock/protocol/wire/zlib.hpp"
+
+namespace paddock::index_server {
+
+/// Sends answers in the form that each client reads, over TCP or UDP.
+class Outbox {
+ public:
+  explicit Outbox(const Surroundings& surroundings) : surroundings_(surroundings) {}
+
+  void send_sources(const Client& client, const FileHash& hash, std::vector<Source> sources);
+  void send_results(const Client& client, std::vector<FileRecord> records, bool more);
+  void send_datagram(const ReturnPath& path, ByteView plain) const;
+
+ private:
+  const Surroundings& surroundings_;
+  protocol::Deflater deflater_;
+};
+
+}  // namespace paddock::index_server

@@ -1,0 +1,29 @@
+#include "paddock/index_server/core/directory.hpp"
+
+#include "paddock/runtime/control/secret.hpp"
+
+namespace paddock::index_server {
+
+bool Directory::is_served_by_cache(FileId id) const {
+  if (!cache.is_alive || id == FileId::none || !catalog[id].is_cached()) return false;
+  // For a moment, the files of a cache that has left may still be listed.
+  return std::ranges::any_of(catalog[id].tiers(Tier::cache, Tier::cache),
+                             [&](Holding holding) { return holding.slot() == cache.client->slot; });
+}
+
+std::int64_t Directory::pseudonym_of(Ipv4 address) const {
+  const runtime::Signature signature =
+      surroundings.secret.sign("subscriber pseudonym", protocol::Writer().address(address).take());
+  return static_cast<std::int64_t>(protocol::Reader(signature.bytes).u64() >> 1);
+}
+
+bool Directory::can_ask_crawler() const {
+  return crawler.usable_servers > 0 && !crawler.client->link->is_congested();
+}
+
+void Directory::ask_crawler(Bytes question) const {
+  counters.crawler_questions.add();
+  crawler.client->link->send(std::move(question));
+}
+
+}  // namespace paddock::index_server

@@ -1,0 +1,246 @@
+#include "paddock/index_server/core/index.hpp"
+
+#include "paddock/index_server/core/greeting.hpp"
+#include "paddock/index_server/core/offers.hpp"
+#include "paddock/protocol/core/overloaded.hpp"
+#include "paddock/runtime/config/config.hpp"
+#include "paddock/runtime/service/log.hpp"
+
+namespace paddock::index_server {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr std::uint8_t search_opcode = 0x16;
+
+}  // namespace
+
+Index::Index(Surroundings surroundings, const runtime::Config& config)
+    : directory_(std::move(surroundings), config.cache.interval) {
+  configure(config);
+}
+
+void Index::configure(const runtime::Config& config) {
+  directory_.config = config.index;
+  directory_.subscribers = config.subscribers;
+  if (!has_had_cache_) directory_.popularity.set_interval_length(config.cache.interval);
+  for (std::uint32_t slot = 0; slot < directory_.clients.slot_limit(); ++slot) {
+    Client& client = directory_.clients[ClientSlot{slot}];
+    if (client.is_present() && !client.is_ours() &&
+        !directory_.gate.is_subscriber(client.address)) {
+      dismiss(client, Refusal::not_a_subscriber, "your address is no longer served here");
+    }
+  }
+}
+
+Client& Index::log_in(Link& link, const Arrival& arrival) {
+  make_way_for(arrival);
+  ClientId id = arrival.is_reachable ? ClientId::of(arrival.address) : ClientId{};
+  if (arrival.kind != ClientKind::subscriber && !id.is_high()) {
+    id = ClientId::of(protocol::localhost);
+  }
+  Client& client = directory_.clients.add({.kind = arrival.kind,
+                                           .link = &link,
+                                           .address = arrival.address,
+                                           .local_address = arrival.local_address,
+                                           .id = id,
+                                           .port = arrival.login.port,
+                                           .user = arrival.login.user,
+                                           .features = arrival.login.features,
+                                           .pseudonym = directory_.pseudonym_of(arrival.address),
+                                           .refreshed = directory_.now()});
+  if (client.kind == ClientKind::cache) {
+    has_had_cache_ = true;
+    cache_link_.attach(client);
+  } else if (client.kind == ClientKind::crawler) {
+    directory_.crawler = {.client = &client};
+    directory_.surroundings.log.info("the crawler has logged in from {}", client.address.text());
+  } else {
+    const Counters& counters = directory_.counters;
+    (client.id.is_high() ? counters.high_id_logins : counters.low_id_logins).add();
+  }
+  link.send(greeting_for(directory_, client));
+  return client;
+}
+
+/// A link that broke on the radio, or with a crashed machine, can look open for minutes.
+void Index::make_way_for(const Arrival& arrival) {
+  Client* earlier = directory_.crawler.client;
+  if (arrival.kind == ClientKind::subscriber) {
+    earlier = directory_.clients.find_subscriber({arrival.address, arrival.login.port},
+                                                 arrival.login.user);
+  } else if (arrival.kind == ClientKind::cache) {
+    earlier = directory_.cache.client;
+    // The new link is about to offer the same files, so the hidden sources need not go out.
+    if (directory_.cache.is_alive) pushes_.hold_until(directory_.now() + 1s);
+  }
+  if (earlier != nullptr)
+    dismiss(*earlier, Refusal::replaced, "a newer login has replaced this one");
+}
+
+void Index::dismiss(Client& client, Refusal refusal, std::string_view reason) {
+  Link* link = client.link;
+  log_out(client);
+  if (link == nullptr) return;
+  directory_.counters.refusals.add(refusal);
+  link->dismiss(reason);
+}
+
+void Index::log_out(Client& client) {
+  if (client.search.open) searches_.cancel(*client.search.open);
+  if (client.kind == ClientKind::cache) cache_link_.detach();
+  if (client.kind == ClientKind::crawler) {
+    directory_.crawler = {};
+    directory_.surroundings.log.warning("the crawler's link has closed");
+  }
+  directory_.clients.mark_left(client);
+  departed_.push_back(client.sharer());
+  directory_.surroundings.wake();
+}
+
+void Index::receive(Client& client, const protocol::Packet& packet) {
+  if (client.is_ours() && receive_control(client, packet)) return;
+  protocol::ClientMessage message;
+  try {
+    message = protocol::decode_client_message(packet);
+  } catch (const protocol::DecodeError&) {
+    if (packet.opcode == search_opcode) search_requests_.answer_with_nothing(client);
+    throw;
+  }
+  receive_request(client, message);
+
+  // A packet of its own would wake the client's radio for this alone.
+  if (const TimePoint now = directory_.now(); now - client.refreshed >= 5min) {
+    client.refreshed = now;
+    client.link->send(encode(server_status(directory_)));
+  }
+}
+
+bool Index::receive_control(Client& client, const protocol::Packet& packet) {
+  if (client.kind == ClientKind::cache) {
+    cache_link_.note_packet();
+    const auto message = runtime::decode_cache_message(packet);
+    if (!message) return false;
+    std::visit(protocol::Overloaded{[](const runtime::Demand&) {},
+                                    [&](const auto& news) { cache_link_.receive(news); }},
+               *message);
+    return true;
+  }
+  auto message = runtime::decode_crawler_message(packet);
+  if (!message) return false;
+  std::visit(
+      protocol::Overloaded{
+          [&](runtime::CrawlerState& state) {
+            directory_.crawler.usable_servers = state.usable_servers;
+          },
+          [&](runtime::SearchAnswer& answer) { searches_.receive(std::move(answer)); },
+          [&](runtime::SourcesAnswer& answer) { source_requests_.receive(answer); }, [](auto&) {}},
+      *message);
+  return true;
+}
+
+void Index::receive_request(Client& client, protocol::ClientMessage& message) {
+  std::visit(
+      protocol::Overloaded{
+          [&](protocol::GetSources& request) { answer_sources(client, request); },
+          [&](protocol::OfferFiles& offer) { take_offer(directory_, pushes_, client, offer); },
+          [&](protocol::Search& search) {
+            if (!allow(client, client.requests))
+              return search_requests_.answer_with_nothing(client);
+            search_requests_.search(client, std::move(search.expression));
+          },
+          [&](protocol::MoreResults&) {
+            if (!allow(client, client.requests))
+              return search_requests_.answer_with_nothing(client);
+            search_requests_.next_page(client);
+          },
+          [&](protocol::RequestCallback& request) { pass_on_callback(client, request.target); },
+          // Subscribers should stay here, so no other server is named.
+          [&](protocol::GetServerList&) { client.link->send(encode(protocol::ServerList{})); },
+          [&](auto&) { directory_.counters.drops.add(Drop::unknown_packet); },
+      },
+      message);
+}
+
+bool Index::allow(Client& client, Allowance& allowance) {
+  const std::uint32_t limit = directory_.config.requests_per_minute;
+  if (client.is_ours() || allowance.take(directory_.now(), limit)) return true;
+  directory_.counters.drops.add(Drop::rate_limit);
+  if (!std::exchange(client.told.too_many_requests, true)) {
+    client.link->send(encode(protocol::ServerText{fmt::format(
+        "WARNING: Your client sends over {} requests a minute. The rest get empty answers.",
+        limit)}));
+  }
+  return false;
+}
+
+void Index::answer_sources(Client& client, const protocol::GetSources& request) {
+  client.wants_user_hashes = request.obfuscation;
+  if (!allow(client, client.requests)) {
+    return directory_.outbox.send_sources(client, request.file.hash, {});
+  }
+  if (auto sources = source_requests_.ask(client, request.file)) {
+    directory_.outbox.send_sources(client, request.file.hash, std::move(*sources));
+  }
+}
+
+void Index::pass_on_callback(Client& client, ClientId target) {
+  const Client* called = directory_.clients.find_low_id(target);
+  if (!allow(client, client.callbacks) || called == nullptr || !client.id.is_high() ||
+      called->link->is_congested()) {
+    directory_.counters.callbacks_failed.add();
+    return client.link->send(encode(protocol::CallbackFailed{}));
+  }
+  directory_.counters.callbacks_passed_on.add();
+  called->link->send(encode(protocol::CallbackRequested{chooser_.source_for(*called, client)}));
+}
+
+void Index::search(const protocol::SearchExpression& expression,
+                   std::function<void(Page)> deliver) {
+  searches_.start(expression, {.deliver = std::move(deliver)});
+}
+
+void Index::tick() {
+  directory_.popularity.advance(directory_.now());
+  cache_link_.tick();
+  pushes_.tick();
+  source_requests_.tick();
+  searches_.tick();
+  if (directory_.now() >= next_tidy_) tidy();
+}
+
+void Index::tidy() {
+  const TimePoint now = directory_.now();
+  next_tidy_ = now + 10s;
+  directory_.gate.tidy(now);
+  directory_.outside.forget_expired(now);
+  pushes_.tidy();
+  if (directory_.clients.visitor_count() == 0) return;
+  // A visitor's rate limit must outlast a short memory for askers.
+  const TimePoint since = now - std::max<Duration>(directory_.config.remember_askers, 1min);
+  for (std::uint32_t slot = 0; slot < directory_.clients.slot_limit(); ++slot) {
+    Client& client = directory_.clients[ClientSlot{slot}];
+    if (client.kind == ClientKind::visitor && client.is_present() && client.refreshed < since) {
+      log_out(client);
+    }
+  }
+}
+
+bool Index::work() {
+  // Each gets its turn, whatever the others have to do.
+  const std::array busy{withdraw_some(), pushes_.work(), searches_.work(), cache_link_.work()};
+  return std::ranges::find(busy, true) != busy.end();
+}
+
+bool Index::withdraw_some() {
+  for (std::size_t left = 200; left > 0 && !departed_.empty();) {
+    const Sharer sharer = departed_.front();
+    left -= std::max<std::size_t>(directory_.catalog.withdraw_some(sharer, left), 1);
+    if (!directory_.catalog.share_of(sharer.slot).empty()) continue;
+    directory_.clients.free_slot(sharer.slot);
+    departed_.pop_front();
+  }
+  return !departed_.empty();
+}
+
+}  // namespace paddock::index_server

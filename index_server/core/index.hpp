@@ -1,0 +1,77 @@
+#pragma once
+
+#include "paddock/index_server/core/cache_link.hpp"
+#include "paddock/index_server/core/datagram_requests.hpp"
+
+namespace paddock::runtime {
+struct Config;
+}
+
+namespace paddock::index_server {
+
+/// A login that has passed its checks.
+struct Arrival {
+  ClientKind kind = ClientKind::subscriber;
+  protocol::Login login;
+  Ipv4 address;
+  Ipv4 local_address;
+  /// The port check succeeded.
+  bool is_reachable = false;
+};
+
+/// The index server without its sockets and its disk: messages and time in, messages out.
+class Index {
+ public:
+  Index(Surroundings surroundings, const runtime::Config& config);
+
+  /// Dismisses the clients that are subscribers no longer.
+  void configure(const runtime::Config& config);
+
+  /// Greets the client. It and `link` must stay until log_out() or the link's dismissal.
+  Client& log_in(Link& link, const Arrival& arrival);
+  void log_out(Client& client);
+  /// Throws DecodeError for a malformed packet. The client may go on.
+  void receive(Client& client, const protocol::Packet& packet);
+  void receive_datagram(const ReturnPath& path, ByteView datagram) {
+    datagrams_.receive(path, datagram);
+  }
+
+  /// For the admin API.
+  void search(const protocol::SearchExpression& expression, std::function<void(Page)> deliver);
+  runtime::FileDemand demand_for(const FileKey& file) const { return cache_link_.demand_for(file); }
+
+  /// Call this every tick_period.
+  void tick();
+  /// Does a millisecond or two of what was put off. False once nothing is left.
+  bool work();
+
+  Directory& directory() { return directory_; }
+  const Directory& directory() const { return directory_; }
+
+ private:
+  void dismiss(Client& client, Refusal refusal, std::string_view reason);
+  void make_way_for(const Arrival& arrival);
+  bool receive_control(Client& client, const protocol::Packet& packet);
+  void receive_request(Client& client, protocol::ClientMessage& message);
+  bool allow(Client& client, Allowance& allowance);
+  void answer_sources(Client& client, const protocol::GetSources& request);
+  void pass_on_callback(Client& client, ClientId target);
+  bool withdraw_some();
+  void tidy();
+
+  Directory directory_;
+  SourceChooser chooser_{directory_};
+  Pushes pushes_{directory_, chooser_};
+  SourceRequests source_requests_{directory_, chooser_, pushes_};
+  Searches searches_{directory_};
+  SearchRequests search_requests_{directory_, searches_, chooser_};
+  DatagramRequests datagrams_{directory_, source_requests_, search_requests_};
+  CacheLink cache_link_{directory_, pushes_};
+
+  /// Clients that have left, and whose files are still to be withdrawn.
+  std::deque<Sharer> departed_;
+  TimePoint next_tidy_;
+  bool has_had_cache_ = false;
+};
+
+}  // namespace paddock::index_server

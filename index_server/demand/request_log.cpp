@@ -1,0 +1,89 @@
+#include "paddock/index_server/demand/request_log.hpp"
+
+#include "paddock/runtime/service/log.hpp"
+
+namespace paddock::index_server {
+namespace {
+
+constexpr Duration flush_period{250};
+constexpr std::size_t most_waiting_rows = 200'000;
+
+std::int64_t unix_time_ms() {
+  const auto now = std::chrono::system_clock::now().time_since_epoch();
+  return std::chrono::duration_cast<Duration>(now).count();
+}
+
+runtime::Counter dropped_rows(runtime::Metrics& metrics, const char* reason) {
+  return metrics.counter("index_request_log_dropped_total", "Source requests that were not logged.",
+                         {{"reason", reason}});
+}
+
+}  // namespace
+
+RequestLog::RequestLog(runtime::EventLoop& loop, runtime::Log& log, runtime::Metrics& metrics,
+                       std::filesystem::path path, const runtime::RequestLogConfig& config)
+    : log_(log),
+      path_(std::move(path)),
+      config_(config),
+      written_(metrics.counter("index_request_log_rows_total", "Source requests logged.")),
+      dropped_queue_full_(dropped_rows(metrics, "queue_full")),
+      dropped_on_error_(dropped_rows(metrics, "write_failed")),
+      timer_(loop,
+             [this] {
+               if (worker_.pending() == 0) flush();
+             }),
+      worker_(loop) {
+  store({}, config_);
+  timer_.start_every(flush_period);
+}
+
+RequestLog::~RequestLog() { flush(); }
+
+void RequestLog::add(const SourceRequest& request) {
+  if (!config_.enabled) return;
+  if (waiting_.size() >= most_waiting_rows) return dropped_queue_full_.add();
+  waiting_.push_back({unix_time_ms(), request});
+}
+
+void RequestLog::flush() {
+  worker_.submit(
+      [this, rows = std::exchange(waiting_, {}), limits = config_] {
+        store(rows, limits);
+        return runtime::Worker::Then();
+      },
+      [this](const std::string& cause) { log_.error("the request log failed: {}", cause); });
+}
+
+void RequestLog::store(const std::vector<LoggedRequest>& rows,
+                       const runtime::RequestLogConfig& limits) {
+  std::span<const LoggedRequest> unwritten = rows;
+  const auto attempt = [&] {
+    // A log that was switched off still ages.
+    if (!store_ && !limits.enabled && !std::filesystem::exists(path_)) return;
+    if (!store_) store_.emplace(path_);
+    store_->append(unwritten);
+    written_.add(std::exchange(unwritten, {}).size());
+    store_->trim(limits, unix_time_ms());
+  };
+  try {
+    try {
+      attempt();
+    } catch (const runtime::DatabaseError& error) {
+      if (!error.is_damage()) throw;
+      store_.reset();
+      log_.error("the request log is damaged ({}); it is now {}, and a new one begins",
+                 error.what(), runtime::set_aside_database(path_).string());
+      attempt();
+    }
+    if (!rows.empty() && std::exchange(is_failing_, false))
+      log_.info("the request log works again");
+  } catch (const std::exception& error) {
+    store_.reset();
+    dropped_on_error_.add(unwritten.size());
+    if (!std::exchange(is_failing_, true)) {
+      log_.error("requests are answered but not logged: {}", error.what());
+    }
+  }
+}
+
+}  // namespace paddock::index_server

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "paddock/index_server/core/surroundings.hpp"
+#include "paddock/runtime/config/index_config.hpp"
+#include "paddock/runtime/storage/database.hpp"
+
+namespace paddock::index_server {
+
+struct LoggedRequest {
+  std::int64_t time_ms = 0;
+  SourceRequest request;
+};
+
+/// The request log's database. Calls block, and throw runtime::DatabaseError.
+class RequestStore {
+ public:
+  explicit RequestStore(const std::filesystem::path& path);
+
+  void append(std::span<const LoggedRequest> rows);
+  /// Removes the oldest rows until the limits are met.
+  void trim(const runtime::RequestLogConfig& limits, std::int64_t now_ms);
+
+ private:
+  std::int64_t number(std::string_view sql);
+  std::uint64_t used_bytes();
+
+  runtime::Database database_;
+  runtime::Statement insert_;
+};
+
+}  // namespace paddock::index_server

@@ -1,0 +1,13 @@
+#include "paddock/index_server/service.hpp"
+#include "paddock/policy/settings.hpp"
+
+int main(int argc, char** argv) {
+  using namespace paddock;
+  return runtime::run_service(
+      argc, argv,
+      {.name = "index",
+       .description = "Paddock's index server: the eD2k server that subscribers log in to.",
+       .strategies = policy::strategy_names(),
+       .admin_address = [](const runtime::Config& config) { return config.index.admin; },
+       .start = index_server::start_index});
+}

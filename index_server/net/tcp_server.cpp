@@ -1,0 +1,125 @@
+#include "paddock/index_server/net/tcp_server.hpp"
+
+#include "paddock/index_server/clients/session.hpp"
+#include "paddock/index_server/core/greeting.hpp"
+#include "paddock/index_server/core/index.hpp"
+#include "paddock/index_server/net/port_check.hpp"
+
+namespace paddock::index_server {
+
+class TcpServer::Connection final : public Transport {
+ public:
+  Connection(TcpServer& server, Key key, runtime::TcpConnection socket)
+      : server_(server),
+        key_(key),
+        socket_(std::move(socket)),
+        session_(server.index_, *this, socket_.remote().address, socket_.local().address) {
+    socket_.keep_alive(server.index_.directory().config.keep_alive);
+    // Without this the kernel would hold megabytes for each client that does not read.
+    socket_.limit_unsent(std::size_t{128} << 10);
+    socket_.start({
+        .on_data = [this](protocol::MutableByteView bytes) { session_.receive(bytes); },
+        .on_closed = [this](std::string_view) { server_.connections_.erase(Key{key_}); },
+        .on_drained = [this] { session_.resume(); },
+    });
+  }
+
+  Session& session() { return session_; }
+
+  void take_turn() {
+    is_waiting_ = false;
+    if (!is_closing_) return session_.resume();
+    // Those that were turned away may be many, so they get no time to linger.
+    if (!session_.is_on_probation()) std::move(socket_).close_gracefully();
+    server_.connections_.erase(Key{key_});
+  }
+
+  void write(Bytes bytes) override { socket_.write(std::move(bytes)); }
+  std::size_t queued() const override { return socket_.queued(); }
+
+  void set_reading(bool is_reading) override {
+    is_reading ? socket_.resume_reading() : socket_.pause_reading();
+  }
+
+  void resume_soon() override {
+    if (std::exchange(is_waiting_, true)) return;
+    server_.waiting_.push_back(key_);
+    server_.wake_();
+  }
+
+  void check_port(Endpoint announced, const protocol::UserHash& user) override {
+    const Directory& directory = server_.index_.directory();
+    const Ipv4 local = socket_.local().address;
+    // The cache may share this address. A client would ban it for showing two hashes on one port.
+    const protocol::Hello hello{.user = server_hash(directory.surroundings.secret),
+                                .id = ClientId::of(local),
+                                .port = directory.config.listen.port,
+                                .nick = "Paddock port check"};
+    port_check_ = std::make_unique<PortCheck>(
+        server_.loop_,
+        PortCheck::Order{announced, user, local, hello, directory.config.port_check_timeout},
+        [this](bool is_reachable) {
+          port_check_.reset();
+          session_.finish_port_check(is_reachable);
+        });
+  }
+
+  void close() override {
+    is_closing_ = true;
+    resume_soon();
+  }
+
+ private:
+  TcpServer& server_;
+  Key key_;
+  runtime::TcpConnection socket_;
+  std::unique_ptr<PortCheck> port_check_;
+  bool is_waiting_ = false;
+  bool is_closing_ = false;
+  Session session_;
+};
+
+TcpServer::TcpServer(runtime::EventLoop& loop, Index& index, Endpoint listen,
+                     std::function<void()> wake)
+    : loop_(loop),
+      index_(index),
+      wake_(std::move(wake)),
+      deadlines_(loop,
+                 [this] {
+                   for (auto& entry : connections_) entry.second->session().check_deadlines();
+                 }),
+      listener_(loop, listen, "index.listen",
+                [this](runtime::TcpConnection socket) { accept(std::move(socket)); }) {
+  deadlines_.start_every(std::chrono::seconds(1));
+}
+
+TcpServer::~TcpServer() = default;
+
+void TcpServer::accept(runtime::TcpConnection socket) {
+  const Key key = ++last_key_;
+  auto& connection = connections_[key];
+  connection = std::make_unique<Connection>(*this, key, std::move(socket));
+  if (!connection->session().is_on_probation()) return;
+
+  // The oldest makes way, so that a flood cannot keep our own processes from proving themselves.
+  constexpr std::size_t most_on_probation = 256;
+  on_probation_.push_back(key);
+  if (on_probation_.size() <= most_on_probation) return;
+  if (Connection* oldest = find(on_probation_.front())) oldest->session().turn_away();
+  on_probation_.pop_front();
+}
+
+bool TcpServer::work() {
+  if (waiting_.empty()) return false;
+  Connection* connection = find(waiting_.front());
+  waiting_.pop_front();
+  if (connection != nullptr) connection->take_turn();
+  return true;
+}
+
+TcpServer::Connection* TcpServer::find(Key key) {
+  const auto found = connections_.find(key);
+  return found == connections_.end() ? nullptr : found->second.get();
+}
+
+}  // namespace paddock::index_server

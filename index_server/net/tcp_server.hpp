@@ -1,0 +1,44 @@
+#pragma once
+
+#include <absl/container/flat_hash_map.h>
+
+#include <deque>
+
+#include "paddock/index_server/vocabulary.hpp"
+#include "paddock/runtime/loop/timer.hpp"
+#include "paddock/runtime/net/tcp_listener.hpp"
+
+namespace paddock::index_server {
+
+class Index;
+
+/// The eD2k port: gives each connection a Session, and carries its bytes.
+class TcpServer {
+ public:
+  /// `wake` asks for work() to be called soon.
+  TcpServer(runtime::EventLoop& loop, Index& index, Endpoint listen, std::function<void()> wake);
+  ~TcpServer();
+
+  /// Resumes or destroys one connection that is waiting for it. False if there is none.
+  bool work();
+
+ private:
+  class Connection;
+  using Key = std::uint64_t;
+
+  void accept(runtime::TcpConnection socket);
+  Connection* find(Key key);
+
+  runtime::EventLoop& loop_;
+  Index& index_;
+  std::function<void()> wake_;
+  absl::flat_hash_map<Key, std::unique_ptr<Connection>> connections_;
+  Key last_key_ = 0;
+  // These may name connections that have ended.
+  std::deque<Key> waiting_;
+  std::deque<Key> on_probation_;
+  runtime::Timer deadlines_;
+  runtime::TcpListener listener_;
+};
+
+}  // namespace paddock::index_server

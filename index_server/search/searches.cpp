@@ -1,0 +1,138 @@
+#include "paddock/index_server/search/searches.hpp"
+
+namespace paddock::index_server {
+namespace {
+
+/// After this a costly search is answered with what it has found.
+constexpr Duration longest_scan = std::chrono::seconds(10);
+
+std::uint32_t saturating_sum(std::uint32_t a, std::uint32_t b) {
+  return a + std::min(b, UINT32_MAX - a);
+}
+
+}  // namespace
+
+std::optional<runtime::SearchId> Searches::start(const protocol::SearchExpression& expression,
+                                                 Order order) {
+  directory_.counters.searches.add();
+  const bool is_first_page = order.skipped.empty();
+  Scan scan(directory_.catalog, expression, order.limit, std::exchange(order.skipped, {}));
+  const bool is_scanned = scan.step();
+  Page local = is_scanned ? scan.take_page() : Page();
+  if (is_scanned && !needs_crawler(scan.plan(), local, is_first_page)) {
+    order.deliver(std::move(local));
+    return std::nullopt;
+  }
+
+  const runtime::SearchId id{++last_id_};
+  Open& search = open_[id];
+  search.expression = expression;
+  search.order = std::move(order);
+  search.is_first_page = is_first_page;
+  search.local = std::move(local);
+  if (is_scanned) {
+    ask_crawler(id, search);
+  } else {
+    search.scan.emplace(std::move(scan));
+    search.deadline = directory_.now() + longest_scan;
+    scanning_.push_back(id);
+    directory_.surroundings.wake();
+  }
+  return id;
+}
+
+bool Searches::work() {
+  if (scanning_.empty()) return false;
+  const runtime::SearchId id = scanning_.front();
+  scanning_.pop_front();
+  const auto found = open_.find(id);
+  if (found == open_.end()) return true;
+  Open& search = found->second;
+  if (!search.scan->step()) {
+    scanning_.push_back(id);
+    return true;
+  }
+  search.local = search.scan->take_page();
+  if (needs_crawler(search.scan->plan(), search.local, search.is_first_page)) {
+    search.scan.reset();
+    ask_crawler(id, search);
+  } else {
+    search.order.deliver(std::move(search.local));
+    open_.erase(found);
+  }
+  return true;
+}
+
+bool Searches::needs_crawler(const Plan& plan, const Page& page, bool is_first_page) const {
+  const std::size_t wanted = directory_.config.enough_results;
+  const std::size_t enough = plan.is_by_hash ? std::min<std::size_t>(wanted, 1) : wanted;
+  return is_first_page && !plan.is_related && !page.more && page.records.size() < enough &&
+         directory_.can_ask_crawler();
+}
+
+void Searches::ask_crawler(runtime::SearchId id, Open& search) {
+  search.deadline = directory_.crawler_deadline();
+  directory_.ask_crawler(encode(runtime::SearchQuestion{id, search.expression}));
+  if (search.order.in_instalments) search.order.deliver(search.local);
+}
+
+void Searches::receive(runtime::SearchAnswer answer) {
+  const auto found = open_.find(answer.id);
+  if (found == open_.end() || found->second.scan) return;
+  auto& outside = found->second.outside;
+  for (FileRecord& record : answer.files) {
+    if (outside.size() >= runtime::SearchAnswer::most_files && !outside.contains(record.file)) {
+      continue;
+    }
+    directory_.outside.remember_name(record);
+    FileRecord& kept = outside[record.file];
+    kept = std::move(record);
+  }
+  if (answer.settled) finish(answer.id);
+}
+
+void Searches::tick() {
+  const TimePoint now = directory_.now();
+  const bool has_crawler = directory_.can_ask_crawler();
+  for (auto next = open_.begin(); next != open_.end();) {
+    const auto& [id, search] = *next++;
+    if (now >= search.deadline) {
+      if (!search.scan) directory_.counters.crawler_deadlines.add();
+      finish(id);
+    } else if (!search.scan && !has_crawler) {
+      finish(id);
+    }
+  }
+}
+
+void Searches::finish(runtime::SearchId id) {
+  const auto node = open_.extract(id);
+  if (node.empty()) return;
+  Open& search = node.mapped();
+  if (search.scan) directory_.counters.searches_cut_short.add();
+  search.order.deliver(search.scan ? search.scan->take_page() : merged(search));
+}
+
+Page Searches::merged(Open& search) const {
+  Page page;
+  for (FileRecord& record : search.local.records) {
+    if (const auto twin = search.outside.extract(record.file)) {
+      record.sources = saturating_sum(record.sources, twin.mapped().sources);
+      record.complete_sources =
+          saturating_sum(record.complete_sources, twin.mapped().complete_sources);
+    }
+    if (!search.order.in_instalments) page.records.push_back(std::move(record));
+  }
+  for (auto& [key, record] : search.outside) page.records.push_back(std::move(record));
+  std::ranges::stable_sort(page.records, std::greater(), &FileRecord::sources);
+  if (search.order.in_instalments) {
+    page.records.resize(
+        std::min(page.records.size(), search.order.limit - search.local.records.size()));
+  }
+  for (const FileRecord& record : page.records) {
+    page.files.push_back(directory_.catalog.find(record.file));
+  }
+  return page;
+}
+
+}  // namespace paddock::index_server

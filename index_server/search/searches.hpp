@@ -1,0 +1,64 @@
+#pragma once
+
+#include <deque>
+#include <map>
+
+#include "paddock/index_server/core/directory.hpp"
+#include "paddock/index_server/search/scan.hpp"
+#include "paddock/runtime/control/crawler_messages.hpp"
+
+namespace paddock::index_server {
+
+/// Runs searches: in the catalog, and through the crawler where that finds too little.
+class Searches {
+ public:
+  static constexpr std::size_t page_size = 200;
+
+  struct Order {
+    std::size_t limit = page_size;
+    /// The files of earlier pages. With these, the crawler is not asked.
+    std::span<const FileId> skipped;
+    /// The asker takes results in instalments, so those from the catalog need not wait.
+    bool in_instalments = false;
+    /// Called once, or with instalments up to twice. It must not start or end a search.
+    std::function<void(Page)> deliver;
+  };
+
+  explicit Searches(Directory& directory) : directory_(directory) {}
+
+  /// Nothing if the answer has been delivered already.
+  std::optional<runtime::SearchId> start(const protocol::SearchExpression& expression, Order order);
+  /// Delivers what a search has so far, unless it has ended.
+  void finish(runtime::SearchId id);
+  void cancel(runtime::SearchId id) { open_.erase(id); }
+
+  void receive(runtime::SearchAnswer answer);
+  /// Ends the searches that are out of time, or wait for a crawler that is gone.
+  void tick();
+  /// One step of one costly search. False if there is none.
+  bool work();
+
+ private:
+  struct Open {
+    protocol::SearchExpression expression;
+    Order order;
+    TimePoint deadline;
+    /// Set until the catalog has been searched.
+    std::optional<Scan> scan;
+    bool is_first_page = true;
+    Page local;
+    std::map<FileKey, FileRecord> outside;
+  };
+
+  bool needs_crawler(const Plan& plan, const Page& page, bool is_first_page) const;
+  void ask_crawler(runtime::SearchId id, Open& search);
+  Page merged(Open& search) const;
+
+  Directory& directory_;
+  std::map<runtime::SearchId, Open> open_;
+  /// Whose turn it is. May name searches that have ended.
+  std::deque<runtime::SearchId> scanning_;
+  std::uint32_t last_id_ = 0;
+};
+
+}  // namespace paddock::index_server

@@ -1,0 +1,102 @@
+#include "paddock/index_server/service.hpp"
+
+#include "paddock/index_server/admin/api.hpp"
+#include "paddock/index_server/core/index.hpp"
+#include "paddock/index_server/demand/request_log.hpp"
+#include "paddock/index_server/net/tcp_server.hpp"
+#include "paddock/runtime/net/udp_socket.hpp"
+#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/service/process.hpp"
+
+namespace paddock::index_server {
+namespace {
+
+class IndexService final : public runtime::Service {
+ public:
+  IndexService(const runtime::ServiceContext& context, const runtime::Config& config)
+      : listen_(config.index.listen),
+        ticker_(context.loop, [this] { index_.tick(); }),
+        worker_(context.loop, [this] { work(); }),
+        request_log_(context.loop, context.log, context.metrics, context.folder / "requests.db",
+                     config.index.request_log),
+        index_(surroundings(context), config),
+        tcp_(context.loop, index_, listen_, [this] { wake(); }),
+        udp_(udp_socket(context.loop, false)),
+        key_udp_(udp_socket(context.loop, true)) {
+    add_admin_api(context.admin, index_, config.site);
+    ticker_.start_every(tick_period);
+    context.log.info("listening for eD2k clients on {}", listen_.text());
+  }
+
+  std::vector<std::string_view> reload(const runtime::Config& config) override {
+    runtime::Config applied = config;
+    applied.index.listen = listen_;
+    index_.configure(applied);
+    request_log_.configure(config.index.request_log);
+    if (config.index.listen != listen_) return {"index.listen"};
+    return {};
+  }
+
+  std::optional<std::string> trouble() const override { return std::nullopt; }
+
+ private:
+  Surroundings surroundings(const runtime::ServiceContext& context) {
+    return {.log = context.log,
+            .metrics = context.metrics,
+            .secret = context.secret,
+            .now = [&loop = context.loop] { return loop.now(); },
+            .random = runtime::system_random,
+            .send_datagram = [this](const ReturnPath& path, ByteView bytes) { send(path, bytes); },
+            .log_request = [this](const SourceRequest& request) { request_log_.add(request); },
+            .wake = [this] { wake(); }};
+  }
+
+  runtime::UdpSocket udp_socket(runtime::EventLoop& loop, bool is_key_port) {
+    const int offset =
+        is_key_port ? protocol::obfuscated_udp_port_offset : protocol::udp_port_offset;
+    return {loop,
+            {listen_.address, static_cast<std::uint16_t>(listen_.port + offset)},
+            "index.listen",
+            [this, is_key_port](const runtime::UdpSocket::Datagram& datagram) {
+              index_.receive_datagram({datagram.from, datagram.to, is_key_port}, datagram.bytes);
+            }};
+  }
+
+  void send(const ReturnPath& path, ByteView bytes) {
+    if (!(path.at_key_port ? key_udp_ : udp_).send(path.remote, bytes, path.local)) {
+      index_.directory().counters.drops.add(Drop::datagram_unsent);
+    }
+  }
+
+  void wake() {
+    if (!worker_.is_running()) worker_.start_once({});
+  }
+
+  /// Work that was put off gets a few milliseconds at a time, and then the sockets are read.
+  void work() {
+    const auto end = std::chrono::steady_clock::now() + std::chrono::milliseconds(4);
+    while (true) {
+      const bool resumed = tcp_.work();
+      if (!index_.work() && !resumed) return;
+      if (std::chrono::steady_clock::now() >= end) return wake();
+    }
+  }
+
+  Endpoint listen_;
+  runtime::Timer ticker_;
+  runtime::Timer worker_;
+  RequestLog request_log_;
+  Index index_;
+  TcpServer tcp_;
+  runtime::UdpSocket udp_;
+  runtime::UdpSocket key_udp_;
+};
+
+}  // namespace
+
+std::unique_ptr<runtime::Service> start_index(const runtime::ServiceContext& context,
+                                              const runtime::Config& config) {
+  return std::make_unique<IndexService>(context, config);
+}
+
+}  // namespace paddock::index_server

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <random>
+
+#include "paddock/index_server/core/directory.hpp"
+
+namespace paddock::index_server {
+
+struct Choice {
+  std::vector<Source> sources;
+  /// How many of them the asker can reach.
+  std::size_t usable = 0;
+  bool has_cache = false;
+  /// Any others are being kept from the asker.
+  bool is_hiding = false;
+};
+
+/// Decides which sources anyone is told of, whatever the path.
+class SourceChooser {
+ public:
+  static constexpr std::size_t most_sources = 200;
+
+  explicit SourceChooser(const Directory& directory);
+
+  /// For an answer or a push. `id` is the file's in the catalog, or FileId::none.
+  Choice choose_for_list(const Client& asker, const FileKey& file, FileId id);
+  /// The source that a search result names: the cache, or a subscriber that can be dialled.
+  std::optional<Source> choose_for_result(const Client& asker, FileId id);
+
+  /// A client as `asker` must dial it.
+  Source source_for(const Client& asker, const Client& client) const;
+
+ private:
+  struct Wish {
+    std::size_t limit = most_sources;
+    bool only_dialable = false;
+    std::span<const OutsideFiles::Entry> outside;
+  };
+
+  void choose(const Client& asker, FileId id, const Wish& wish, Choice& choice);
+  void draw(const Client& asker, std::span<const Holding> pool, std::size_t limit, Choice& choice);
+  void draw_outside(const Client& asker, const Wish& wish, Choice& choice);
+  template <class Take>
+  void in_random_order(std::size_t count, Take&& take);
+
+  const Directory& directory_;
+  std::mt19937_64 random_;
+  /// 0, 1, 2 and so on between draws.
+  std::vector<std::uint32_t> order_;
+  std::vector<std::uint32_t> swapped_;
+  Choice scratch_;
+};
+
+}  // namespace paddock::index_server

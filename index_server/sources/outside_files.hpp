@@ -1,0 +1,36 @@
+#pragma once
+
+#include <absl/container/flat_hash_map.h>
+
+#include "paddock/index_server/vocabulary.hpp"
+
+namespace paddock::index_server {
+
+/// What the crawler has found on other servers, for as long as it may be used.
+class OutsideFiles {
+ public:
+  struct Entry {
+    Source source;
+    TimePoint expiry;
+  };
+
+  /// True if any of the sources is new.
+  bool add(const FileKey& file, std::span<const Source> sources, TimePoint expiry);
+  std::span<const Entry> sources_of(const FileKey& file) const;
+  void forget_expired(TimePoint now);
+
+  /// The cache needs a name for a file that no subscriber offers.
+  void remember_name(const FileRecord& record);
+  /// Empty if there is none.
+  std::string_view name_of(const FileKey& file) const;
+
+ private:
+  using NameTable = absl::flat_hash_map<FileKey, std::string>;
+
+  absl::flat_hash_map<FileKey, std::vector<Entry>> files_;
+  std::size_t source_count_ = 0;
+  NameTable names_;
+  NameTable older_names_;
+};
+
+}  // namespace paddock::index_server

@@ -1,0 +1,77 @@
+#include "paddock/index_server/sources/pushes.hpp"
+
+namespace paddock::index_server {
+
+void Pushes::remember(Client& asker, const FileKey& file) {
+  if (asker.kind == ClientKind::cache) {
+    cache_asks_[file] = directory_.now();
+  } else {
+    asker.asks.add({file, directory_.now(), last_change_});
+  }
+}
+
+void Pushes::note_cache_change(const FileKey& file) {
+  gathered_[file.hash] = {++last_change_, true};
+  if (!cache_asks_.empty()) cache_asks_.erase(file);
+}
+
+void Pushes::note_outside_sources(const FileKey& file) {
+  gathered_[file.hash].number = ++last_change_;
+  note_new_source(file);
+}
+
+void Pushes::note_new_source(const FileKey& file) {
+  if (!cache_asks_.empty() && cache_asks_.contains(file)) due_to_cache_.insert(file);
+}
+
+void Pushes::tick() {
+  if (!due_to_cache_.empty()) {
+    for (const FileKey& file : std::exchange(due_to_cache_, {})) {
+      if (directory_.cache.client != nullptr) push(*directory_.cache.client, file, true);
+    }
+  }
+  if (gathered_.empty() || !in_pass_.empty() || directory_.now() < held_until_) return;
+  in_pass_.swap(gathered_);
+  next_slot_ = 0;
+  directory_.surroundings.wake();
+}
+
+void Pushes::tidy() {
+  const TimePoint since = directory_.now() - directory_.config.remember_askers;
+  absl::erase_if(cache_asks_, [&](const auto& ask) { return ask.second < since; });
+}
+
+bool Pushes::work() {
+  constexpr std::size_t effort_per_step = 10'000;
+  if (in_pass_.empty()) return false;
+  for (std::size_t effort = 0; effort < effort_per_step; ++next_slot_) {
+    if (next_slot_ >= directory_.clients.slot_limit()) {
+      in_pass_ = Changes();
+      break;
+    }
+    const Client& client = directory_.clients[ClientSlot{next_slot_}];
+    effort += 1 + (client.is_present() ? push_changes(client) : 0);
+  }
+  return true;
+}
+
+std::size_t Pushes::push_changes(const Client& client) {
+  constexpr std::size_t effort_of_push = 300;
+  absl::flat_hash_set<FileHash> done;
+  const TimePoint since = directory_.now() - directory_.config.remember_askers;
+  const std::size_t asks = client.asks.for_each_since(since, [&](const RecentAsks::Ask& ask) {
+    const auto change = in_pass_.find(ask.file.hash);
+    if (change == in_pass_.end() || !done.insert(ask.file.hash).second) return;
+    if (ask.change < change->second.number) push(client, ask.file, change->second.concerns_cache);
+  });
+  return asks + done.size() * effort_of_push;
+}
+
+void Pushes::push(const Client& client, const FileKey& file, bool even_if_hiding) {
+  Choice choice = chooser_.choose_for_list(client, file, directory_.catalog.find(file));
+  if (choice.sources.empty() || (choice.is_hiding && !even_if_hiding)) return;
+  directory_.counters.pushes.add();
+  directory_.outbox.send_sources(client, file.hash, std::move(choice.sources));
+}
+
+}  // namespace paddock::index_server

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <absl/container/flat_hash_set.h>
+
+#include "paddock/index_server/sources/chooser.hpp"
+
+namespace paddock::index_server {
+
+/// Clients ask rarely, but take sources at any time. This sends a file's sources to those who
+/// recently asked for it, when they have changed in a way that matters.
+class Pushes {
+ public:
+  Pushes(Directory& directory, SourceChooser& chooser) : directory_(directory), chooser_(chooser) {}
+
+  /// Call this whenever a request is answered.
+  void remember(Client& asker, const FileKey& file);
+
+  /// The cache has begun or ceased to serve the file.
+  void note_cache_change(const FileKey& file);
+  void note_outside_sources(const FileKey& file);
+  /// Only the cache is told of this.
+  void note_new_source(const FileKey& file);
+
+  /// Keeps subscribers' pushes back for a while.
+  void hold_until(TimePoint time) { held_until_ = time; }
+  void forget_cache_asks() { cache_asks_.clear(); }
+
+  void tick();
+  void tidy();
+  /// Pushes to some of the clients. False if there is nothing to do.
+  bool work();
+
+ private:
+  struct Change {
+    std::uint64_t number = 0;
+    bool concerns_cache = false;
+  };
+  /// By hash, since some askers give no size.
+  using Changes = absl::flat_hash_map<FileHash, Change>;
+
+  void push(const Client& client, const FileKey& file, bool even_if_hiding);
+  /// Returns the effort that it took.
+  std::size_t push_changes(const Client& client);
+
+  Directory& directory_;
+  SourceChooser& chooser_;
+  std::uint64_t last_change_ = 0;
+  TimePoint held_until_;
+
+  // Requests are many and changes few. So a request is only noted with its client, and changes are
+  // gathered for one pass over all clients.
+  Changes gathered_;
+  Changes in_pass_;
+  std::uint32_t next_slot_ = 0;
+
+  absl::flat_hash_map<FileKey, TimePoint> cache_asks_;
+  absl::flat_hash_set<FileKey> due_to_cache_;
+};
+
+}  // namespace paddock::index_server

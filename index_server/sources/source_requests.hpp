@@ -1,0 +1,44 @@
+#pragma once
+
+#include <deque>
+
+#include "paddock/index_server/sources/pushes.hpp"
+#include "paddock/runtime/control/crawler_messages.hpp"
+
+namespace paddock::index_server {
+
+/// Counts, logs and answers source requests, and asks the crawler where sources are few.
+class SourceRequests {
+ public:
+  SourceRequests(Directory& directory, SourceChooser& chooser, Pushes& pushes)
+      : directory_(directory), chooser_(chooser), pushes_(pushes) {}
+
+  /// The sources to answer with. Nothing if there is no usable one yet and the crawler may find
+  /// some: the answer is then sent from here, within the deadline.
+  std::optional<std::vector<Source>> ask(Client& asker, FileKey file);
+
+  void receive(const runtime::SourcesAnswer& answer);
+  /// Sends the answers that are out of time, or wait for a crawler that is gone.
+  void tick();
+
+ private:
+  struct Wait {
+    TimePoint deadline;
+    std::vector<ClientRef> askers;
+  };
+
+  void record(const Client& asker, const FileKey& file, const Choice& choice);
+  /// False if too many are waiting.
+  bool wait(const Client& asker, const FileKey& file);
+  void answer_waiting(const FileKey& file);
+
+  Directory& directory_;
+  SourceChooser& chooser_;
+  Pushes& pushes_;
+  absl::flat_hash_map<FileKey, Wait> waits_;
+  /// Oldest first. May name waits that have ended.
+  std::deque<std::pair<TimePoint, FileKey>> deadlines_;
+  std::size_t waiting_askers_ = 0;
+};
+
+}  // namespace paddock::index_server
