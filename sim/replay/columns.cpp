@@ -17,7 +17,7 @@ namespace {
 /// The likeliest first.
 std::vector<std::string_view> usual_names(Role role) {
   switch (role) {
-    case Role::time: return {"time", "timestamp", "ts", "datetime", "date"};
+    case Role::time: return {"time", "timestamp", "timems", "ts", "datetime", "date"};
     case Role::file:
       return {"file",     "hash",  "filehash", "fileid", "object",
               "objectid", "objid", "key",      "url",    "id"};
