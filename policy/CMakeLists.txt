@@ -1,1 +1,1 @@
-paddock_folder(PRIVATE absl::flat_hash_map)
+paddock_folder(PRIVATE absl::flat_hash_map absl::hash)

@@ -1,11 +1,10 @@
 #include "paddock/policy/cache.hpp"
 
-#include <absl/container/flat_hash_map.h>
-
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
 
+#include "paddock/policy/core/slot_index.hpp"
 #include "paddock/policy/core/strategy.hpp"
 
 namespace paddock::policy {
@@ -35,7 +34,7 @@ struct Cache::Parts {
   Settings settings;
   FileTable files;
   std::unique_ptr<Strategy> strategy;
-  absl::flat_hash_map<FileId, Slot> slots;
+  SlotIndex slots{files};
   /// The files whose Q passed the threshold in this interval.
   std::vector<FileId> above_threshold;
   Bytes used = 0;
@@ -46,10 +45,7 @@ struct Cache::Parts {
 
   [[nodiscard]] bool by_threshold() const { return settings.admission == AdmissionRule::threshold; }
 
-  [[nodiscard]] Slot find(FileId file) const {
-    const auto found = slots.find(file);
-    return found == slots.end() ? no_slot : found->second;
-  }
+  [[nodiscard]] Slot find(FileId file) const { return slots.find(file); }
 
   [[nodiscard]] Slot find_held(FileId file) const {
     const Slot slot = find(file);
@@ -57,14 +53,17 @@ struct Cache::Parts {
   }
 
   Slot track(FileId file) {
-    const auto [entry, added] = slots.try_emplace(file, no_slot);
-    if (added) entry->second = files.add(file);
-    return entry->second;
+    Slot slot = find(file);
+    if (slot == no_slot) {
+      slot = files.add(file);
+      slots.insert(slot);
+    }
+    return slot;
   }
 
   void forget(Slot slot) {
     strategy->on_forget(slot);
-    slots.erase(files[slot].id);
+    slots.erase(slot);
     files.release(slot);
   }
 
@@ -87,7 +86,7 @@ struct Cache::Parts {
     if (kept.size() > keep) {
       std::ranges::nth_element(kept, kept.begin() + static_cast<std::ptrdiff_t>(keep));
       for (std::size_t i = keep; i < kept.size(); ++i) forget(kept[i].second);
-      std::erase_if(above_threshold, [this](FileId file) { return !slots.contains(file); });
+      std::erase_if(above_threshold, [this](FileId file) { return find(file) == no_slot; });
     }
     requests_since_sweep = 0;
     intervals_since_sweep = 0;
@@ -134,6 +133,8 @@ struct Cache::Parts {
       give_room_back(files[victim]);
       if (!by_threshold() && strategy->interest(victim) == 0) forget(victim);
     }
+    if (const Slot next = strategy->likely_victim(); next != no_slot)
+      slots.prefetch(files[next].id);
     return victims;
   }
 
@@ -292,6 +293,14 @@ std::vector<FileId> Cache::restore(std::vector<SavedFile> files) {
     parts_->change(slot, store, saved.rank);
   }
   return trim();
+}
+
+void Cache::prefetch(FileId soon, FileId later) const {
+  parts_->slots.prefetch(later);
+  const Slot slot = parts_->slots.guess(soon);
+  if (slot == no_slot) return;
+  __builtin_prefetch(&parts_->files[slot]);
+  parts_->strategy->prefetch(slot);
 }
 
 FileState Cache::state(FileId file) const {

@@ -104,6 +104,10 @@ class Cache {
   /// Adds files that are on disk already. Returns the victims if they exceed the capacity.
   std::vector<FileId> restore(std::vector<SavedFile> files);
 
+  /// For a caller that knows its coming requests: starts to load what they will touch into the
+  /// processor's cache. It changes nothing.
+  void prefetch(FileId soon, FileId later) const;
+
   [[nodiscard]] FileState state(FileId file) const;
   /// Empty for a file that is neither held nor remembered.
   [[nodiscard]] std::optional<FileStatus> status(FileId file) const;

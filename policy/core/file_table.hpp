@@ -17,7 +17,8 @@ struct Activity {
   std::uint32_t requests = 0;
 };
 
-struct FileRecord {
+/// One cache line.
+struct alignas(64) FileRecord {
   FileId id = 0;
   Bytes size = 0;
   Bytes sent_size = 0;
@@ -101,6 +102,10 @@ class SlotArray {
     return items_[slot];
   }
   T operator[](Slot slot) const { return slot < items_.size() ? items_[slot] : T{}; }
+
+  void prefetch(Slot slot) const {
+    if (slot < items_.size()) __builtin_prefetch(&items_[slot]);
+  }
 
  private:
   std::vector<T> items_;

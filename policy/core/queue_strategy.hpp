@@ -20,6 +20,17 @@ class QueueStrategy : public Strategy {
     return victim;
   }
 
+  void prefetch(Slot slot) const override { queue_.prefetch(slot); }
+
+  [[nodiscard]] Slot likely_victim() const override {
+    const Slot oldest = queue_.oldest();
+    if (const Slot after = queue_.newer(oldest); after != no_slot) {
+      __builtin_prefetch(&files()[after]);
+      queue_.prefetch(after);
+    }
+    return oldest;
+  }
+
  protected:
   SlotQueue& queue() { return queue_; }
 

@@ -33,6 +33,8 @@ class SlotQueue {
     return slot;
   }
 
+  void prefetch(Slot slot) const { links_.prefetch(slot); }
+
   /// Rises from oldest to newest.
   [[nodiscard]] double position(Slot slot) const {
     return static_cast<double>(links_[slot].position);

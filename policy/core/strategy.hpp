@@ -45,6 +45,10 @@ class Strategy {
   /// How much an uncached file is worth remembering, in requests; 0 for not at all.
   [[nodiscard]] virtual double interest(Slot /*slot*/) const { return 0; }
 
+  /// Hints for loading memory early. They change nothing.
+  virtual void prefetch(Slot /*slot*/) const {}
+  [[nodiscard]] virtual Slot likely_victim() const { return no_slot; }
+
  protected:
   [[nodiscard]] const Settings& settings() const { return context_.settings; }
   [[nodiscard]] const FileTable& files() const { return context_.files; }

@@ -73,6 +73,12 @@ std::optional<double> parse_decimal(std::string_view text) {
   return finite_number(*digits);
 }
 
+std::optional<double> parse_grouped(std::string_view text, char mark) {
+  if (text.size() < 5 || text[text.size() - 4] != mark) return {};
+  const auto digits = ungrouped(text);
+  return digits ? finite_number(*digits) : std::nullopt;
+}
+
 std::optional<Bytes> parse_size_field(std::string_view text, bool decimal_comma) {
   std::optional<Bytes> size = parse_plain<Bytes>(text);
   if (size) return *size <= largest_size ? size : std::nullopt;

@@ -11,6 +11,9 @@ namespace paddock::sim {
 /// A single point or comma is the decimal mark.
 std::optional<double> parse_decimal(std::string_view text);
 
+/// The whole number that 1,234 or 1.234 is if `mark` groups thousands; empty for any other form.
+std::optional<double> parse_grouped(std::string_view text, char mark);
+
 /// Bytes, as a whole number or with a unit. Since bytes are whole, 1,234 and 1.234 are both 1234;
 /// `decimal_comma` settles only whether 512.000 is 512 or 512000.
 std::optional<Bytes> parse_size_field(std::string_view text, bool decimal_comma);

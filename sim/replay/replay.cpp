@@ -60,7 +60,12 @@ struct Player {
   std::optional<RepeatFilter> repeats;
 
   void play(const Batch& batch) {
-    for (const TraceRow& row : batch) {
+    // A large cache spends most of its time waiting for memory, unless it is told what comes.
+    constexpr std::size_t ahead = 4;
+    for (std::size_t i = 0; i < batch.size(); ++i) {
+      if (i + 2 * ahead < batch.size())
+        run.cache().prefetch(batch[i + ahead].file, batch[i + 2 * ahead].file);
+      const TraceRow& row = batch[i];
       const auto verdict = repeats ? repeats->see(row) : RepeatFilter::Verdict{};
       if (verdict.counts)
         run.request({row.time, row.file, row.size, row.size, downlink, verdict.repeat});

@@ -21,6 +21,11 @@ std::unique_ptr<RecordSource> open_source(const TraceOptions& options) {
                                  : open_csv(options.path, options.columns);
 }
 
+/// Not a spreadsheet's error value, such as #N/A.
+bool is_comment(const Fields& fields) {
+  return fields[0].starts_with("# ") || (fields[0].starts_with('#') && fields.size() == 1);
+}
+
 }  // namespace
 
 void require_second_pass(const TraceOptions& options, std::string_view why) {
@@ -35,6 +40,8 @@ Trace::Trace(const TraceOptions& options)
       source_(open_source(options)),
       layout_(source_->layout()),
       decimal_comma_(source_->decimal_comma()) {
+  if (!options_.time_unit && runtime::ascii_lower(layout_.name(Role::time)).ends_with("_ms"))
+    options_.time_unit = 1e-3;
   if (!layout_.has(Role::time)) {
     warnings_.push_back(options.path +
                         ": there is no time column, so the rows are taken to be one second apart");
@@ -48,7 +55,7 @@ bool Trace::next(TraceRow& row) {
       ++rows_;
       return true;
     }
-    if (fields_[0].starts_with('#')) continue;
+    if (is_comment(fields_)) continue;
     if (!options_.skip_bad_rows)
       throw InputError(describe(*problem) + " (--skip-bad-rows leaves such rows out)");
     if (++bad_rows_ <= most_bad_rows_listed) warnings_.push_back(describe(*problem));
@@ -93,7 +100,7 @@ std::optional<Trace::Problem> Trace::read_row(TraceRow& row) {
 
 std::optional<Time> Trace::read_time(std::string_view text) {
   if (times_are_numbers_.value_or(true)) {
-    if (const auto number = parse_decimal(text)) {
+    if (const auto number = read_number(text)) {
       if (!options_.time_unit) guess_time_unit(*number);
       times_are_numbers_ = true;
       return *number * options_.time_unit.value_or(1);
@@ -113,6 +120,29 @@ std::optional<Time> Trace::read_time(std::string_view text) {
     }
   }
   return stamp.read_as(options_.date_order.value());
+}
+
+/// In 1,234 or 1.234, the mark that the file's separator makes unlikely as a decimal one groups
+/// thousands, unless other times show that it does not.
+std::optional<double> Trace::read_number(std::string_view text) {
+  const char mark = decimal_comma_ ? '.' : ',';
+  const auto grouped = parse_grouped(text, mark);
+  if (grouped && !times_have_thousands_marks_)
+    times_have_thousands_marks_ = discover_grouping(mark);
+  return grouped && times_have_thousands_marks_ == true ? grouped : parse_decimal(text);
+}
+
+bool Trace::discover_grouping(char mark) const {
+  require_second_pass(options_, "to tell thousands from decimals in its times");
+  const auto source = open_source(options_);
+  const std::size_t column = layout_.index(Role::time);
+  for (Fields fields; source->next(fields);) {
+    const std::string_view text = column < fields.size() ? fields[column] : "";
+    const std::size_t last_mark = text.find_last_of(".,");
+    const bool ends_with_mark = last_mark != std::string_view::npos && text[last_mark] == mark;
+    if (ends_with_mark && !parse_grouped(text, mark) && parse_decimal(text)) return false;
+  }
+  return true;
 }
 
 /// Unix times in seconds stay below 1e11 until the year 5138.

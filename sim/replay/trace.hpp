@@ -44,6 +44,8 @@ class Trace {
 
   std::optional<Problem> read_row(TraceRow& row);
   std::optional<Time> read_time(std::string_view text);
+  std::optional<double> read_number(std::string_view text);
+  [[nodiscard]] bool discover_grouping(char mark) const;
   void guess_time_unit(double first);
   [[nodiscard]] DateOrder discover_date_order(std::string_view ambiguous) const;
   [[nodiscard]] std::string describe(const Problem& problem) const;
@@ -57,6 +59,7 @@ class Trace {
   bool decimal_comma_;
   Fields fields_;
   std::optional<bool> times_are_numbers_;
+  std::optional<bool> times_have_thousands_marks_;
   std::size_t rows_ = 0;
   std::size_t bad_rows_ = 0;
   std::vector<std::string> warnings_;

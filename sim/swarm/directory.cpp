@@ -2,6 +2,11 @@
 
 namespace paddock::sim {
 
+void Directory::set_online(NodeId peer, bool online) {
+  if (peer >= online_.size()) online_.resize(peer + 1);
+  online_[peer] = online;
+}
+
 void Directory::list(FileNumber file, NodeId peer) {
   if (file >= sources_.size()) sources_.resize(file + 1);
   const auto position = static_cast<std::uint32_t>(sources_[file].size());
@@ -34,7 +39,9 @@ const std::vector<NodeId>& Directory::answer(FileNumber file, Hiding hiding, Cac
   for (std::size_t i = 0; i < sources.size() && answer_.size() < max_sources_; ++i) {
     swaps_.push_back(i + random.below(sources.size() - i));
     std::swap(sources[i], sources[swaps_.back()]);
-    answer_.push_back(sources[i]);
+    const NodeId source = sources[i];
+    if (source == cache.node || (source < online_.size() && online_[source]))
+      answer_.push_back(source);
   }
   for (std::size_t i = swaps_.size(); i-- > 0;) std::swap(sources[i], sources[swaps_[i]]);
   if (ordinary) sources.pop_back();

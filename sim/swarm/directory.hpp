@@ -22,6 +22,9 @@ class Directory {
  public:
   explicit Directory(std::size_t max_sources) : max_sources_(max_sources) {}
 
+  /// Peers start offline. What an offline peer has listed is left out of answers.
+  void set_online(NodeId peer, bool online);
+
   /// Both do nothing if it is so already.
   void list(FileNumber file, NodeId peer);
   void unlist(FileNumber file, NodeId peer);
@@ -35,6 +38,7 @@ class Directory {
   std::size_t max_sources_;
   std::vector<std::vector<NodeId>> sources_;
   absl::flat_hash_map<std::pair<FileNumber, NodeId>, std::uint32_t> positions_;
+  std::vector<bool> online_;
   std::vector<NodeId> answer_;
   std::vector<std::size_t> swaps_;
 };

@@ -67,9 +67,9 @@ void Exchange::advance_to(Time time) {
 
 void Exchange::go_online(NodeId peer) {
   peers_[peer].online = true;
+  directory_.set_online(peer, true);
+  if (peers_[peer].jobs == 0) return;
   for (const Holding& held : peers_[peer].holdings) {
-    if (held.job == no_job || jobs_[held.job].units.has_whole_part())
-      directory_.list(held.file, peer);
     if (held.job != no_job) resume(held.job);
   }
 }
@@ -77,10 +77,10 @@ void Exchange::go_online(NodeId peer) {
 void Exchange::go_offline(NodeId peer) {
   Peer& leaving = peers_[peer];
   leaving.online = false;
+  directory_.set_online(peer, false);
   ++leaving.session;
   leaving.waiting.clear();
   for (const Holding& held : leaving.holdings) {
-    directory_.unlist(held.file, peer);
     if (held.job == no_job) continue;
     ++epochs_[held.job];
     jobs_[held.job].contacts.clear();
@@ -96,7 +96,7 @@ void Exchange::go_offline(NodeId peer) {
 void Exchange::share(NodeId peer, FileNumber file) {
   if (holds(peer, file) || !make_room(peer, files_[file].size)) return;
   peers_[peer].holdings.push_back({file});
-  if (peers_[peer].online) directory_.list(file, peer);
+  directory_.list(file, peer);
 }
 
 bool Exchange::request(NodeId peer, FileNumber file) {

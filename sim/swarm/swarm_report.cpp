@@ -70,7 +70,9 @@ Chart download_time_chart(const std::vector<SwarmCase>& cases) {
               .title = "Download times of the tracked file",
               .x = {"Percentile of the finished downloads", Unit::ratio},
               .y = {"Download time", Unit::seconds},
-              .note = "The long times are those of peers that went offline in the middle."};
+              .note =
+                  "The long times are those of peers that went offline, or asked while the file "
+                  "had few sources."};
   for (const SwarmCase& each : cases) {
     Series& series = chart.series.emplace_back(Series{to_string(each.hiding)});
     for (std::size_t i = 0; i < each.tracked.time_percentiles.size(); ++i) {

@@ -111,6 +111,8 @@ SAVED_AS = {
     "month first": (table(time=dated("%m/%d/%Y %I:%M:%S %p")),),
     "Unix milliseconds": (table(time=lambda t: str(1707778800000 + 1000 * t)),),
     "microseconds": (table(time=lambda t: str(t * 10**6)), "--time-unit", "us"),
+    "thousands in times": (table(separator="\t", time="{:,}".format),),
+    "decimals in times": (table(separator=";", time=lambda t: f"{t + 1.125:.3f}"),),
     "newest first": (table(ROWS[::-1]),),
     "gzip": (gzip.compress(table().encode("utf-16")),),
 }
@@ -132,6 +134,7 @@ def test_a_long_utf16_trace_keeps_its_ids_and_line_numbers(run, results):
     [
         ("time,file,size\n1,a,5\n\n2,b,big\n", "trace.csv:4: field 'size' (column 3) is 'big'"),
         ('time,file,size\n1,"a\nb",5\n2,b\n', "trace.csv:4: field 'size' (column 3) is missing"),
+        ("time,file,size\n# a note\n#N/A,a,5\n", "trace.csv:3: field 'time' (column 1) is '#N/A'"),
         ("time,file,size\n1,,5\n", "trace.csv:2: field 'file' (column 2) is empty"),
         ("time,file,size\n\x1b[2J,a,5\n", "trace.csv:2: field 'time' (column 1) is '\\u001B[2J'"),
         ("time,file,size\n1,4.29E+07,5\n", "save the column as text"),
@@ -179,8 +182,8 @@ def test_a_subscriber_who_asks_again_is_one_request(results):
 def test_an_sqlite_log_replays_like_its_csv(results, tmp_path):
     with sqlite3.connect(tmp_path / "trace.csv") as log:
         log.execute("CREATE TABLE settings (key, value)")
-        log.execute("CREATE TABLE requests (time, subscriber, file, size)")
-        rows = [(t, t, f.to_bytes(16, "big"), s) for t, f, s in ROWS]
-        log.executemany("INSERT INTO requests VALUES (?, ?, ?, ?)", rows)
+        log.execute("CREATE TABLE requests (id, time_ms, hash, size, subscriber)")
+        rows = [(t, 1000 * t, f.to_bytes(16, "big"), s, -t) for t, f, s in ROWS]
+        log.executemany("INSERT INTO requests VALUES (?, ?, ?, ?, ?)", rows)
     log.close()
     assert results(None) == results(table())

@@ -37,6 +37,8 @@ TEST(Directory, HidesOthersOnlyWhileTheCacheCanServe) {
   Directory directory(200);
   Random random(1);
   directory.list(0, 7);
+  directory.set_online(7, true);
+  directory.list(0, 8);
   const auto answer = [&](Hiding hiding, bool holds, bool has_slot) {
     return directory.answer(0, hiding, {0, holds, has_slot}, random);
   };
@@ -50,7 +52,10 @@ TEST(Directory, HidesOthersOnlyWhileTheCacheCanServe) {
 TEST(Directory, DrawsAtMostTheLimitUniformly) {
   Directory directory(200);
   Random random(1);
-  for (NodeId peer = 1; peer <= 401; ++peer) directory.list(0, peer);
+  for (NodeId peer = 1; peer <= 401; ++peer) {
+    directory.list(0, peer);
+    directory.set_online(peer, true);
+  }
   directory.answer(0, Hiding::off, {0, true, true}, random);
   directory.unlist(0, 5);
   std::vector<int> drawn(402);
