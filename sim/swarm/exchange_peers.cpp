@@ -6,9 +6,6 @@
 namespace paddock::sim {
 namespace {
 
-// A fetch that stalls for this long gives its room back.
-constexpr Time cache_patience = 30 * minute;
-
 policy::Settings seeded(policy::Settings settings, std::uint64_t seed) {
   settings.seed = seed;
   return settings;
@@ -168,7 +165,7 @@ void Exchange::resume(JobId id) {
 void Exchange::reask(Ticket ticket) {
   if (ticket.epoch != epochs_[ticket.job]) return;
   Job& job = jobs_[ticket.job];
-  const Time patience = job.peer == cache_node ? cache_patience : model_.peers.patience;
+  const Time patience = job.peer == cache_node ? model_.cache_patience : model_.peers.patience;
   if (!job.units.has_claims() && now_ - job.last_progress > patience) {
     abandon(ticket.job);
     return;

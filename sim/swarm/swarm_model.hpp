@@ -62,6 +62,8 @@ struct SwarmModel {
 
   std::size_t max_sources = 200;
   policy::Settings cache;
+  /// A fetch without progress for this long gives its room back.
+  Time cache_patience = 30 * minute;
   std::size_t cache_upload_slots = 400;
   Rate cache_link = 4e6 * kbit_per_second;
 };

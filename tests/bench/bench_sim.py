@@ -88,10 +88,8 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         for name, figure, target in figures(Path(folder)):
             missed |= figure > target
-            print(
-                f"{name:48}{figure:8.2f}  at most {target:<4} {'MISSED' if figure > target else 'met'}",
-                flush=True,
-            )
+            verdict = "MISSED" if figure > target else "met"
+            print(f"{name:48}{figure:8.2f}  at most {target:<4} {verdict}", flush=True)
     return int(missed)
 
 
