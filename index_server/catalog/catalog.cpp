@@ -19,7 +19,7 @@ Catalog::Outcome Catalog::offer(Sharer sharer, const FileRecord& record, bool ha
   FileId id = FileId::none;
   bool has_other_size = false;
   for_each_size(record.file.hash, [&](FileId candidate) {
-    if (files_[candidate].key.size == record.file.size) {
+    if (files_[candidate].size == record.file.size) {
       id = candidate;
     } else if (holding_in(files_[candidate], sharer) != nullptr) {
       has_other_size = true;
@@ -72,7 +72,7 @@ FileId Catalog::find(const FileKey& key) const {
   };
   FileId best = FileId::none;
   for_each_size(key.hash, [&](FileId id) {
-    if (key.size != 0 && files_[id].key.size != key.size) return;
+    if (key.size != 0 && files_[id].size != key.size) return;
     if (best == FileId::none || support(id) > support(best)) best = id;
   });
   return best;
@@ -81,16 +81,16 @@ FileId Catalog::find(const FileKey& key) const {
 bool Catalog::is_disproved(FileId id) const {
   if (files_[id].next == id || files_[id].is_cached()) return false;
   bool disproved = false;
-  walk_ring(id, files_[id].key.hash,
+  walk_ring(id, files_[id].hash,
             [&](FileId other) { disproved = disproved || files_[other].is_cached(); });
   return disproved;
 }
 
 FileRecord Catalog::record_of(NameId id) const {
   const File& file = files_[names_[id].file];
-  FileRecord record{.file = file.key,
+  FileRecord record{.file = file.key(),
                     .sources = static_cast<std::uint32_t>(file.holdings.size()),
-                    .complete_sources = file.complete_sources};
+                    .complete_sources = static_cast<std::uint32_t>(file.complete_sources)};
   names_[id].label.fill(record);
   return record;
 }
@@ -102,7 +102,8 @@ std::span<const FileId> Catalog::share_of(ClientSlot slot) const {
 
 FileId Catalog::add_file(const FileKey& key) {
   const FileId id = files_.add();
-  files_[id].key = key;
+  files_[id].hash = key.hash;
+  files_[id].size = key.size & (2 * protocol::largest_file - 1);
   files_[id].next = id;
   const Fingerprint place = fingerprint_of(key.hash);
   const FileId first =
@@ -112,7 +113,7 @@ FileId Catalog::add_file(const FileKey& key) {
 }
 
 void Catalog::remove_file(FileId id) {
-  const Fingerprint place = fingerprint_of(files_[id].key.hash);
+  const Fingerprint place = fingerprint_of(files_[id].hash);
   auto& table = places_.of(place);
   const auto entry = table.find(static_cast<std::uint32_t>(place));
   FileId before = id;

@@ -42,7 +42,7 @@ class Catalog {
   /// Starts to load what an offer or a look-up of this hash will need first.
   void prefetch(const FileHash& hash) const {
     const Fingerprint place = fingerprint_of(hash);
-    places_.of(place).prefetch(static_cast<std::uint32_t>(place));
+    prefetch_key(places_.of(place), static_cast<std::uint32_t>(place));
   }
 
   const File& operator[](FileId id) const { return files_[id]; }
@@ -59,7 +59,8 @@ class Catalog {
   void walk_ring(FileId start, const FileHash& hash, Visit&& visit) const {
     FileId id = start;
     do {
-      if (files_[id].key.hash == hash) visit(id);
+      index_server::prefetch(&files_[id], sizeof(File));
+      if (files_[id].hash == hash) visit(id);
       id = files_[id].next;
     } while (id != start);
   }

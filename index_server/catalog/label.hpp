@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "paddock/index_server/tables/prefetch.hpp"
 #include "paddock/index_server/vocabulary.hpp"
 
 namespace paddock::index_server {
@@ -22,7 +23,8 @@ class Label {
   /// Sets the name, the type and the media tags.
   void fill(FileRecord& record) const;
 
-  void prefetch() const { __builtin_prefetch(block_.get()); }
+  /// Covers a name of the usual length.
+  void prefetch() const { index_server::prefetch(block_.get(), 48); }
 
  private:
   std::uint16_t header() const;

@@ -43,7 +43,7 @@ void Names::take_back_vote(File& file, std::uint16_t number) {
 void Names::refresh(const File& file) {
   const bool has_several = names_[file.first_name].next != NameId::none;
   for (NameId id = file.first_name; id != NameId::none; id = names_[id].next) {
-    words_.summary(id).set_file_facts(file.holdings.size(), has_several);
+    words_.set_standing(id, {file.holdings.size(), has_several});
   }
 }
 

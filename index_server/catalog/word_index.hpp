@@ -1,9 +1,11 @@
 #pragma once
 
-#include <span>
+#include <absl/container/flat_hash_map.h>
+
 #include <string_view>
 
-#include "paddock/index_server/catalog/holding.hpp"
+#include "paddock/index_server/catalog/name_list.hpp"
+#include "paddock/index_server/tables/sharded.hpp"
 #include "paddock/index_server/tables/slab.hpp"
 
 namespace paddock::index_server {
@@ -12,54 +14,66 @@ namespace paddock::index_server {
 enum class WordKey : std::uint64_t {};
 
 WordKey key_of_word(std::string_view word);
+/// A word may come more than once.
+absl::InlinedVector<WordKey, 32> words_in_name(std::string_view name);
 
-/// What a search needs to pass a name over without looking at it.
-class NameSummary {
+/// A Bloom filter of a name's words, by which a search passes over most names unread.
+class WordFilter {
  public:
-  /// A Bloom filter: three of 48 bits for each word.
-  static std::uint64_t mask_of(WordKey word);
-
-  void add_word(WordKey word) { bits_ |= mask_of(word); }
-  void set_file_facts(std::size_t sources, bool has_other_names) {
-    const std::uint64_t rank = std::min<std::size_t>(sources, INT16_MAX);
-    bits_ = rank << 49 | (has_other_names ? other_names_bit : 0) | bits_ % other_names_bit;
+  void add(WordKey word) {
+    auto bits = static_cast<std::uint64_t>(word);
+    for (std::uint16_t& part : parts_) {
+      part |= static_cast<std::uint16_t>(1U << (bits % 16));
+      bits /= 16;
+    }
   }
 
-  bool may_have(std::uint64_t mask) const { return (bits_ & mask) == mask; }
-  /// The file's sources; 0 for an id that is not in use.
-  std::uint32_t rank() const { return static_cast<std::uint32_t>(bits_ >> 49); }
-  bool has_other_names() const { return (bits_ & other_names_bit) != 0; }
+  bool may_have_all(const WordFilter& wanted) const {
+    return ((wanted.parts_[0] & ~parts_[0]) | (wanted.parts_[1] & ~parts_[1]) |
+            (wanted.parts_[2] & ~parts_[2])) == 0;
+  }
 
  private:
-  static constexpr std::uint64_t other_names_bit = std::uint64_t{1} << 48;
-
-  std::uint64_t bits_ = 0;
+  std::array<std::uint16_t, 3> parts_{};
 };
 
-/// For each word, the names that have it, in the order of their ids.
+/// What orders a name among search results.
+class Standing {
+ public:
+  Standing() = default;
+  Standing(std::size_t sources, bool has_other_names)
+      : bits_(static_cast<std::uint16_t>(std::min<std::size_t>(sources, INT16_MAX) * 2 +
+                                         (has_other_names ? 1 : 0))) {}
+
+  /// The file's sources; 0 for an id that is not in use.
+  std::uint32_t rank() const { return bits_ / 2U; }
+  bool has_other_names() const { return bits_ % 2 != 0; }
+
+ private:
+  std::uint16_t bits_ = 0;
+};
+
+/// For each word, the names that have it.
 class WordIndex {
  public:
-  WordIndex();
-  ~WordIndex();
-
   void add(NameId id, std::string_view name);
   void remove(NameId id, std::string_view name);
 
-  std::size_t count(WordKey word) const;
-  bool has(WordKey word, NameId id) const;
-  /// Fills the front of `out` with the word's names from `first` on, and returns how many.
-  std::size_t read(WordKey word, NameId first, std::span<NameId> out) const;
+  /// Null if no name has the word. Valid until the next change.
+  const NameList* find(WordKey word) const;
+  void prefetch(WordKey word) const;
 
-  NameSummary& summary(NameId id) { return summaries_[id]; }
-  const NameSummary& summary(NameId id) const { return summaries_[id]; }
+  // Searches read these for thousands of names, so they are small and kept apart from the rest.
+  const WordFilter& filter(NameId id) const { return filters_[id]; }
+  const Standing& standing(NameId id) const { return standings_[id]; }
+  void set_standing(NameId id, Standing standing) { standings_[id] = standing; }
   /// All ids are below this.
-  std::uint32_t id_limit() const { return summaries_.size(); }
+  std::uint32_t id_limit() const { return standings_.size(); }
 
  private:
-  struct Lists;
-
-  std::unique_ptr<Lists> lists_;
-  ChunkedArray<NameId, NameSummary> summaries_;
+  Sharded<absl::flat_hash_map<WordKey, NameList>> lists_;
+  ChunkedArray<NameId, WordFilter> filters_;
+  ChunkedArray<NameId, Standing> standings_;
 };
 
 }  // namespace paddock::index_server

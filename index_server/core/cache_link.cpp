@@ -44,7 +44,7 @@ void CacheLink::set_alive(bool is_alive) {
   if (std::exchange(directory_.cache.is_alive, is_alive) == is_alive) return;
   if (!is_alive) directory_.counters.cache_losses.add();
   for (const FileId id : directory_.catalog.share_of(directory_.cache.client->slot)) {
-    pushes_.note_cache_change(directory_.catalog[id].key);
+    pushes_.note_cache_change(directory_.catalog[id].key());
   }
 }
 

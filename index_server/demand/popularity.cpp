@@ -49,11 +49,18 @@ void Popularity::advance(TimePoint now) {
   previous_ = std::exchange(current_, {.number = current_.number + 1});
 }
 
+void Popularity::prefetch(const FileKey& file, Ipv4 asker) const {
+  const Fingerprint key = fingerprint_of(file);
+  const Fingerprint pair = fingerprint_of(file, asker);
+  prefetch_key(current_.positions.of(key), key);
+  prefetch_key(current_.asked.of(pair), pair);
+  prefetch_key(previous_.asked.of(pair), pair);
+}
+
 bool Popularity::count(const FileKey& file, Ipv4 asker) {
   const Fingerprint pair = fingerprint_of(file, asker);
   auto& asked = current_.asked.of(pair);
-  asked.prefetch(pair);
-  previous_.asked.of(pair).prefetch(pair);
+
   auto position = current_.position_of(file);
   if (current_.asked_count >= limits_.requests) return asked.contains(pair);
   if (!position && current_.tallies.size() >= limits_.files) return false;

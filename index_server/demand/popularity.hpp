@@ -44,6 +44,8 @@ class Popularity {
 
   /// False if a limit kept the request from being counted.
   bool count(const FileKey& file, Ipv4 asker);
+  /// Starts to load what count() will need.
+  void prefetch(const FileKey& file, Ipv4 asker) const;
 
   /// Has the file reported again, if it was asked for in either interval.
   void touch(const FileKey& file);

@@ -24,7 +24,8 @@ class Planner {
     words.for_each([&](std::string_view word) {
       const WordKey key = key_of_word(word);
       if (is_required) plan_.required.push_back(key);
-      const std::size_t size = catalog_.names().words().count(key);
+      const NameList* list = catalog_.names().words().find(key);
+      const std::size_t size = list == nullptr ? 0 : list->rough_size();
       if (size < rarest.size) rarest = {.words = {key}, .size = size};
     });
     return rarest;
@@ -92,9 +93,18 @@ class Planner {
   Plan& plan_;
 };
 
+void prefetch_words(const Query::Term& term, const WordIndex& index) {
+  if (const auto* branch = std::get_if<Query::Branch>(&term.node)) {
+    for (const Query::Term& operand : branch->operands) prefetch_words(operand, index);
+  } else if (const auto* words = std::get_if<protocol::Words>(&term.node)) {
+    words->for_each([&](std::string_view word) { index.prefetch(key_of_word(word)); });
+  }
+}
+
 }  // namespace
 
 Plan plan_search(const Query& query, const Catalog& catalog) {
+  prefetch_words(query.root(), catalog.names().words());
   Plan plan;
   plan.cover = Planner(catalog, plan).cover(query.root(), true);
   return plan;

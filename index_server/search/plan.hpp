@@ -10,7 +10,7 @@ struct Cover {
   absl::InlinedVector<WordKey, 2> words;
   std::vector<NameId> names;
   bool everything = false;
-  /// How many names that is.
+  /// About how many names that is.
   std::size_t size = 0;
 };
 

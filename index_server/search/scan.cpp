@@ -3,10 +3,21 @@
 namespace paddock::index_server {
 namespace {
 
-// Effort is counted in name summaries read.
+// Effort is counted in candidates passed over.
 constexpr std::size_t effort_per_step = 60'000;
-constexpr std::size_t effort_of_word_check = 30;
 constexpr std::size_t effort_of_term = 20;
+
+/// Starts to load the names, and then what they point to.
+template <class Item, class NameOf>
+void prefetch_records(const Catalog& catalog, std::span<const Item> items, NameOf name_of) {
+  const Names& names = catalog.names();
+  for (const Item& item : items) prefetch(&names[std::invoke(name_of, item)], sizeof(Name));
+  for (const Item& item : items) {
+    const Name& name = names[std::invoke(name_of, item)];
+    name.label.prefetch();
+    prefetch(&catalog[name.file], sizeof(File));
+  }
+}
 
 std::size_t terms_in(const protocol::Query::Term& term) {
   std::size_t count = 1;
@@ -26,73 +37,86 @@ Scan::Scan(const Catalog& catalog, const protocol::SearchExpression& expression,
       query_(expression),
       plan_(plan_search(query_, catalog)),
       limit_(limit),
+      effort_per_match_(effort_of_term * (terms_in(query_.root()) + 4)),
       taken_(skipped.begin(), skipped.end()),
       any_file_may_repeat_(!plan_.words_decide || !skipped.empty()) {
-  for (const WordKey word : plan_.required) word_mask_ |= NameSummary::mask_of(word);
+  for (const WordKey word : plan_.required) required_.add(word);
 }
 
 bool Scan::step() {
-  const WordIndex& words = catalog_.names().words();
-  // Names are read in batches, and their summaries in a loop of their own, so that the processor
-  // can wait for many at once.
-  constexpr std::size_t batch = 256;
-  std::array<NameId, batch> ids;
-  std::array<NameSummary, batch> summaries;
+  Batch spare;
+  Batch kept;
   for (effort_ = 0; effort_ < effort_per_step;) {
-    const std::size_t count = read_candidates(ids);
-    for (std::size_t i = 0; i < count; ++i) summaries[i] = words.summary(ids[i]);
-    for (std::size_t i = 0; i < count; ++i) {
-      if (summaries[i].may_have(word_mask_) && summaries[i].rank() > rank_to_beat_) {
-        consider(ids[i], summaries[i]);
-      }
-    }
-    const Cover& left = plan_.cover;
-    if (!left.everything && left.words.empty() && left.names.empty()) return true;
-    effort_ += batch;
+    const std::span<const NameId> candidates = next_candidates(spare);
+    if (candidates.empty()) return true;
+    effort_ += candidates.size() + effort_of_term;
+    const std::span<const NameId> ids = promising(candidates, kept);
+    if (!is_one_word() || any_file_may_repeat_) prefetch_records(catalog_, ids, std::identity());
+    for (const NameId id : ids) consider(id);
   }
   was_interrupted_ = true;
   return false;
 }
 
-/// Takes them out of the cover.
-std::size_t Scan::read_candidates(std::span<NameId> out) {
-  const WordIndex& words = catalog_.names().words();
+/// Takes them out of the cover. Empty once that is used up.
+std::span<const NameId> Scan::next_candidates(Batch& spare) {
+  const WordIndex& index = catalog_.names().words();
   Cover& cover = plan_.cover;
   std::size_t count = 0;
   if (cover.everything) {
-    while (count < out.size() && cursor_ < words.id_limit()) out[count++] = NameId{cursor_++};
-    cover.everything = count == out.size();
-  } else if (!cover.words.empty()) {
-    count = words.read(cover.words.back(), NameId{cursor_}, out);
-    cursor_ = count == out.size() ? static_cast<std::uint32_t>(out.back()) + 1 : 0;
-    if (count < out.size()) cover.words.pop_back();
-  } else {
-    for (; count < out.size() && !cover.names.empty(); cover.names.pop_back()) {
-      out[count++] = cover.names.back();
-    }
+    while (count < spare.size() && cursor_ < index.id_limit()) spare[count++] = NameId{cursor_++};
+    return std::span(spare).first(count);
   }
-  return count;
+  for (; !cover.words.empty(); cover.words.pop_back(), cursor_ = 0) {
+    const NameList* list = index.find(cover.words.back());
+    const auto run = list == nullptr ? std::span<const NameId>() : list->run_from(NameId{cursor_});
+    if (run.empty()) continue;
+    cursor_ = static_cast<std::uint32_t>(run.back()) + 1;
+    return run;
+  }
+  for (; count < spare.size() && !cover.names.empty(); cover.names.pop_back()) {
+    spare[count++] = cover.names.back();
+  }
+  return std::span(spare).first(count);
 }
 
-void Scan::consider(NameId id, NameSummary summary) {
-  const bool may_repeat = any_file_may_repeat_ || summary.has_other_names();
+/// These loops have no branch on what they read, so the processor waits for many reads at once.
+std::span<const NameId> Scan::promising(std::span<const NameId> candidates, Batch& out) const {
+  const WordIndex& index = catalog_.names().words();
+  const auto keep_if = [&](auto&& is_promising) {
+    std::size_t count = 0;
+    for (const NameId id : candidates) {
+      out[count] = id;
+      count += static_cast<std::size_t>(is_promising(id));
+    }
+    candidates = std::span(out).first(count);
+  };
+  if (!is_one_word()) {
+    for (const NameId id : candidates) prefetch(&index.filter(id));
+    keep_if([&](NameId id) { return index.filter(id).may_have_all(required_); });
+  }
+  for (const NameId id : candidates) prefetch(&index.standing(id));
+  keep_if([&](NameId id) { return index.standing(id).rank() > rank_to_beat_; });
+  return candidates;
+}
+
+void Scan::consider(NameId id) {
+  const Standing standing = catalog_.names().words().standing(id);
+  if (standing.rank() <= rank_to_beat_) return;
+  const bool may_repeat = any_file_may_repeat_ || standing.has_other_names();
   if (may_repeat && taken_.contains(catalog_.names()[id].file)) return;
-  const bool is_only_word = plan_.words_decide && plan_.required.size() == 1;
-  if (!is_only_word && !is_match(id)) return;
+  if (!is_one_word() && !is_match(id)) return;
   if (may_repeat) taken_.insert(catalog_.names()[id].file);
-  matches_.push_back({summary.rank(), id});
+  matches_.push_back({standing.rank(), id});
   if (matches_.size() > 2 * limit_) keep_best();
 }
 
 bool Scan::is_match(NameId id) {
-  if (!plan_.words_decide) {
-    effort_ += effort_of_term * (terms_in(query_.root()) + 4);
-    return query_.matches(catalog_.record_of(id));
-  }
-  return std::ranges::all_of(plan_.required, [&](WordKey word) {
-    effort_ += effort_of_word_check;
-    return catalog_.names().words().has(word, id);
-  });
+  effort_ += effort_per_match_;
+  if (!plan_.words_decide) return query_.matches(catalog_.record_of(id));
+  const auto words = words_in_name(catalog_.names()[id].label.name());
+  return std::ranges::all_of(
+      plan_.required, [&](WordKey word) { return std::ranges::find(words, word) != words.end(); });
 }
 
 /// Keeps one more than the limit, which shows that there is a next page.
@@ -102,15 +126,6 @@ void Scan::keep_best() {
   std::ranges::nth_element(matches_, last, std::greater(), &Match::rank);
   rank_to_beat_ = last->rank;
   matches_.resize(limit_ + 1);
-}
-
-void Scan::prefetch_matches() const {
-  const Names& names = catalog_.names();
-  for (const Match& match : matches_) __builtin_prefetch(&names[match.name]);
-  for (const Match& match : matches_) {
-    names[match.name].label.prefetch();
-    __builtin_prefetch(&catalog_[names[match.name].file]);
-  }
 }
 
 Page Scan::take_page() {
@@ -125,7 +140,7 @@ Page Scan::take_page() {
       return file == FileId::none || !is_match(match.name) || !taken_.insert(file).second;
     });
   }
-  prefetch_matches();
+  prefetch_records<Match>(catalog_, matches_, &Match::name);
   std::ranges::sort(matches_, std::greater(), &Match::rank);
 
   page.records.reserve(matches_.size());
@@ -133,8 +148,10 @@ Page Scan::take_page() {
   for (const Match& match : matches_) {
     const FileId file = names[match.name].file;
     if (catalog_.is_disproved(file)) continue;
+    // For the choice of the source that the result names.
+    prefetch(catalog_[file].holdings.data());
     NameId shown = match.name;
-    if (names.words().summary(shown).has_other_names()) {
+    if (names.words().standing(shown).has_other_names()) {
       shown =
           names.best(catalog_[file], [&](NameId id) { return id == match.name || is_match(id); });
     }

@@ -35,17 +35,21 @@ class Scan {
     NameId name{};
   };
 
-  std::size_t read_candidates(std::span<NameId> out);
-  void consider(NameId id, NameSummary summary);
+  using Batch = std::array<NameId, NameList::block_size>;
+
+  std::span<const NameId> next_candidates(Batch& spare);
+  std::span<const NameId> promising(std::span<const NameId> candidates, Batch& out) const;
+  bool is_one_word() const { return plan_.words_decide && plan_.required.size() == 1; }
+  void consider(NameId id);
   bool is_match(NameId id);
   void keep_best();
-  void prefetch_matches() const;
 
   const Catalog& catalog_;
   protocol::Query query_;
   Plan plan_;
   std::size_t limit_;
-  std::uint64_t word_mask_ = 0;
+  WordFilter required_;
+  std::size_t effort_per_match_;
 
   /// Where to go on in the cover's last word, or in all names.
   std::uint32_t cursor_ = 0;

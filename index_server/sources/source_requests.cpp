@@ -4,8 +4,10 @@ namespace paddock::index_server {
 
 std::optional<std::vector<Source>> SourceRequests::ask(Client& asker, FileKey file) {
   if (file.size > protocol::largest_file) return std::vector<Source>();
+  directory_.catalog.prefetch(file.hash);
+  directory_.popularity.prefetch(file, asker.address);
   const FileId id = directory_.catalog.find(file);
-  if (id != FileId::none) file = directory_.catalog[id].key;
+  if (id != FileId::none) file = directory_.catalog[id].key();
   Choice choice = chooser_.choose_for_list(asker, file, id);
   if (!asker.is_ours()) record(asker, file, choice);
 

@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "paddock/index_server/tables/prefetch.hpp"
+
 namespace paddock::index_server {
 
 /// Stands in for a key. The hash is seeded for each process, so clients cannot aim for collisions.
@@ -21,13 +23,21 @@ template <class Table>
 class Sharded {
  public:
   /// The piece for this key.
-  Table& of(Fingerprint key) { return shards_[key >> (64 - shard_bits)]; }
-  const Table& of(Fingerprint key) const { return shards_[key >> (64 - shard_bits)]; }
+  Table& of(Fingerprint key) { return shards_[shard_of(key)]; }
+  const Table& of(Fingerprint key) const { return shards_[shard_of(key)]; }
 
  private:
-  static constexpr int shard_bits = 8;
+  /// The last piece gets twice the keys of the first. Equal ones would all double at about the same
+  /// time, and all be half empty afterwards.
+  static std::size_t shard_of(Fingerprint key) {
+    constexpr std::uint64_t one = 1 << 16;
+    const std::uint64_t x = key >> 48;
+    return x * (4 * one - x) / (3 * one * one / shard_count);
+  }
 
-  std::vector<Table> shards_ = std::vector<Table>(1 << shard_bits);
+  static constexpr std::size_t shard_count = 256;
+
+  std::vector<Table> shards_ = std::vector<Table>(shard_count);
 };
 
 }  // namespace paddock::index_server
