@@ -76,8 +76,8 @@ class IndexService final : public runtime::Service {
   void work() {
     const auto end = std::chrono::steady_clock::now() + std::chrono::milliseconds(4);
     while (true) {
-      const bool resumed = tcp_.work();
-      if (!index_.work() && !resumed) return;
+      const bool is_any_waiting = tcp_.work();
+      if (!index_.work() && !is_any_waiting) return;
       if (std::chrono::steady_clock::now() >= end) return wake();
     }
   }

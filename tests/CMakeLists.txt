@@ -21,3 +21,5 @@ foreach(folder protocol policy runtime index_server cache_peer crawler sim cli)
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
   set_tests_properties(${folder} PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1" TIMEOUT 300)
 endforeach()
+
+add_subdirectory(bench)

@@ -57,10 +57,13 @@ Session::Session(Index& index, Transport& transport, Ipv4 address, Ipv4 local_ad
                                                 index.directory().surroundings.random)),
       last_progress_(index.directory().now()) {}
 
-Session::~Session() {
-  if (client_ != nullptr) index_.log_out(*client_);
-  if (has_entered_gate_) index_.directory().gate.leave(address_);
-  index_.directory().buffered_bytes -= buffered_bytes_;
+Session::~Session() { end(); }
+
+void Session::end() {
+  phase_ = Phase::closed;
+  if (client_ != nullptr) index_.log_out(*std::exchange(client_, nullptr));
+  if (std::exchange(has_entered_gate_, false)) index_.directory().gate.leave(address_);
+  index_.directory().buffered_bytes -= std::exchange(buffered_bytes_, 0);
 }
 
 void Session::receive(protocol::MutableByteView bytes) {

@@ -43,6 +43,8 @@ class Session final : public Link {
   void finish_port_check(bool is_reachable);
   /// Call this about once a second.
   void check_deadlines();
+  /// The connection is gone.
+  void end();
 
   /// The gate refused it. It stays only in case it is one of our own processes.
   bool is_on_probation() const { return refusal_.has_value(); }

@@ -19,12 +19,18 @@ class TcpServer::Connection final : public Transport {
     socket_.limit_unsent(std::size_t{128} << 10);
     socket_.start({
         .on_data = [this](protocol::MutableByteView bytes) { session_.receive(bytes); },
-        .on_closed = [this](std::string_view) { server_.connections_.erase(Key{key_}); },
+        .on_closed =
+            [this](std::string_view) {
+              session_.end();
+              // Thousands may leave at once, and closing their sockets can wait.
+              close();
+            },
         .on_drained = [this] { session_.resume(); },
     });
   }
 
   Session& session() { return session_; }
+  bool is_closing() const { return is_closing_; }
 
   void take_turn() {
     is_waiting_ = false;
@@ -110,11 +116,16 @@ void TcpServer::accept(runtime::TcpConnection socket) {
 }
 
 bool TcpServer::work() {
-  if (waiting_.empty()) return false;
-  Connection* connection = find(waiting_.front());
-  waiting_.pop_front();
-  if (connection != nullptr) connection->take_turn();
-  return true;
+  constexpr int most_closed_at_once = 32;
+  for (int closed = 0; closed < most_closed_at_once && !waiting_.empty(); ++closed) {
+    Connection* connection = find(waiting_.front());
+    waiting_.pop_front();
+    if (connection == nullptr) continue;
+    const bool is_closing = connection->is_closing();
+    connection->take_turn();
+    if (!is_closing) break;
+  }
+  return !waiting_.empty();
 }
 
 TcpServer::Connection* TcpServer::find(Key key) {

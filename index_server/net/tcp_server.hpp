@@ -19,7 +19,7 @@ class TcpServer {
   TcpServer(runtime::EventLoop& loop, Index& index, Endpoint listen, std::function<void()> wake);
   ~TcpServer();
 
-  /// Resumes or destroys one connection that is waiting for it. False if there is none.
+  /// Resumes one connection that is waiting for it, or destroys a few. False once none is left.
   bool work();
 
  private:
