@@ -28,13 +28,16 @@ CrawlerService::CrawlerService(const runtime::ServiceContext& context,
     : loop_(context.loop),
       log_(context.log),
       metrics_(context.metrics),
+      site_(config.site),
       index_address_(config.crawler.index),
       started_at_(loop_.now()),
       crawler_(*this, metrics_),
       index_(loop_, index_link_settings(context, config), index_handlers()) {
   apply(config);
   context.admin.get("/api/v1/status", [this](const runtime::HttpRequest&) {
-    return runtime::HttpResponse::json(status_json(crawler_, index_.is_logged_in()));
+    const auto uptime = std::chrono::floor<std::chrono::seconds>(now() - started_at_);
+    return runtime::HttpResponse::json(
+        status_json(crawler_, {site_, uptime, index_.is_logged_in()}));
   });
 }
 

@@ -33,6 +33,7 @@ class CrawlerService final : public runtime::Service, private World {
   runtime::EventLoop& loop_;
   runtime::Log& log_;
   runtime::Metrics& metrics_;
+  std::string site_;
   protocol::HostAndPort index_address_;
   TimePoint started_at_;
   std::string index_trouble_;

@@ -45,11 +45,13 @@ Json server_json(const OutsideServer& server, TimePoint now) {
 
 }  // namespace
 
-std::string status_json(const Crawler& crawler, bool linked_to_index) {
+std::string status_json(const Crawler& crawler, const ProcessStatus& process) {
   const Context& context = crawler.context();
   Json json;
+  json["site"] = process.site;
   json["version"] = runtime::version();
-  json["linked_to_index"] = linked_to_index;
+  json["uptime_seconds"] = process.uptime.count();
+  json["index_connected"] = process.index_connected;
   json["usable_servers"] = crawler.servers().usable_count();
   json["servers"] = Json::array();
   for (const auto& server : crawler.servers().all()) {
@@ -75,9 +77,9 @@ void Gauges::add(const std::string& name, const std::string& help, Read read,
 }
 
 Gauges::Gauges(runtime::Metrics& metrics, const Crawler& crawler,
-               std::function<bool()> linked_to_index)
+               std::function<bool()> index_connected)
     : metrics_(metrics) {
-  add("crawler_linked_to_index", "1 while logged in to the index", std::move(linked_to_index));
+  add("crawler_index_connected", "1 while logged in to the index", std::move(index_connected));
   add("crawler_servers", "Outside servers chosen", [&] { return crawler.servers().all().size(); });
   add("crawler_usable_servers", "Outside servers that can be asked",
       [&] { return crawler.servers().usable_count(); });

@@ -4,13 +4,19 @@
 
 namespace paddock::crawler {
 
+struct ProcessStatus {
+  std::string_view site;
+  std::chrono::seconds uptime{};
+  bool index_connected = false;
+};
+
 /// The body of GET /api/v1/status.
-std::string status_json(const Crawler& crawler, bool linked_to_index);
+std::string status_json(const Crawler& crawler, const ProcessStatus& process);
 
 /// The gauges in /metrics. Make it anew whenever the crawler's servers are chosen.
 class Gauges {
  public:
-  Gauges(runtime::Metrics& metrics, const Crawler& crawler, std::function<bool()> linked_to_index);
+  Gauges(runtime::Metrics& metrics, const Crawler& crawler, std::function<bool()> index_connected);
   Gauges(const Gauges&) = delete;
   ~Gauges();
 
