@@ -10,8 +10,8 @@ namespace paddock::crawler {
 /// The index's searches: whom to ask, which results to believe, and what to remember.
 class Searches {
  public:
-  /// One server cannot crowd out the others.
-  static constexpr std::size_t most_results_per_server = 300;
+  /// One server cannot crowd out the others, here or among the 300 that the index takes.
+  static constexpr std::size_t most_results_per_server = 200;
   static constexpr std::size_t most_results = 3 * most_results_per_server;
   static constexpr std::size_t longest_name = 1024;
   /// A server that has used half its allowance is spared once this many others are asked, so that

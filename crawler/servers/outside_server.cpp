@@ -78,6 +78,9 @@ void OutsideServer::advance() {
   }
   if (login_) login_->advance();
   if (udp_) udp_->advance();
+  if (udp_ && udp_->is_silent() && state() == State::down && profile_.last_error.empty()) {
+    profile_.note_trouble(std::string(UdpContact::silence));
+  }
 }
 
 void OutsideServer::resolved(std::optional<Ipv4> address, std::string_view reason) {

@@ -36,7 +36,7 @@ void ServerPool::arrange_logins() {
     if (login->is_due()) candidates.push_back(server.get());
   }
   // Downloaded lists are full of dead servers. Those that were silent over UDP go last.
-  std::ranges::stable_partition(candidates, [](const OutsideServer* server) {
+  std::stable_partition(candidates.begin(), candidates.end(), [](const OutsideServer* server) {
     return server->is_configured() || server->answers_udp() || !server->is_introduced();
   });
   for (OutsideServer* server : candidates) {

@@ -75,8 +75,8 @@ void TcpLogin::advance() {
       context_.now() < link_->search_sent_at + context_.config.search_timeout) {
     return;
   }
+  doubted_until_ = context_.now() + doubted_for;
   // Only a new link keeps a late answer from being taken for the next search's.
-  ignores_searches_ = true;
   lose("it left a search unanswered");
 }
 
@@ -174,7 +174,7 @@ void TcpLogin::ask_for_sources(const protocol::FileKey& file) {
 }
 
 bool TcpLogin::is_prompt() const {
-  return can_search() && !ignores_searches_ &&
+  return can_search() && !is_doubted() &&
          (link_->searches.empty() ||
           context_.now() < link_->search_sent_at + context_.config.patience);
 }
@@ -186,7 +186,7 @@ void TcpLogin::search(const SearchKey& key, const protocol::SearchExpression& ex
 }
 
 bool TcpLogin::is_answering(const SearchKey& key) const {
-  if (!link_ || ignores_searches_) return false;
+  if (!link_ || is_doubted()) return false;
   const auto found = std::ranges::find(link_->searches, key, &QueuedSearch::key);
   if (found == link_->searches.end()) return false;
   return found == link_->searches.begin() ||
@@ -197,7 +197,7 @@ std::vector<SearchKey> TcpLogin::finish_search() {
   if (link_->searches.empty()) return {};
   SearchKey key = std::move(link_->searches.front().key);
   link_->searches.pop_front();
-  ignores_searches_ = false;
+  doubted_until_ = {};
   if (!link_->searches.empty()) send_first_search();
   return {std::move(key)};
 }

@@ -16,6 +16,8 @@ class TcpLogin {
   static constexpr Duration head_start = std::chrono::seconds(5);
   /// The delays start afresh only after a login that lasted this long.
   static constexpr Duration steady_after = std::chrono::minutes(5);
+  /// After it left a search unanswered, nobody waits for the link this long, or until it answers.
+  static constexpr Duration doubted_for = std::chrono::minutes(10);
   static constexpr std::size_t most_queued_searches = 32;
 
   TcpLogin(ServerProfile& server, Endpoint endpoint);
@@ -66,6 +68,7 @@ class TcpLogin {
     std::string last_warning;
   };
 
+  bool is_doubted() const { return context_.now() < doubted_until_; }
   void receive_slice(protocol::MutableByteView bytes, Answers& answers);
   /// Returns about how many bytes the message had, unpacked.
   std::size_t handle(protocol::ServerMessage& message, Answers& answers);
@@ -83,7 +86,7 @@ class TcpLogin {
   std::optional<Link> link_;
   Backoff backoff_;
   bool obfuscation_just_failed_ = false;
-  bool ignores_searches_ = false;
+  TimePoint doubted_until_;
 };
 
 }  // namespace paddock::crawler

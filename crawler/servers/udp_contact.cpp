@@ -48,10 +48,7 @@ void UdpContact::advance() {
     searches_.pop_front();
   }
   if (now < next_status_at_) return;
-  if (status_ && misses_.failures() >= most_misses) {
-    status_.reset();
-    server_.note_trouble("it has stopped answering over UDP");
-  }
+  if (status_ && misses_.failures() >= most_misses) status_.reset();
   ask_for_status();
 }
 
@@ -152,6 +149,7 @@ void UdpContact::take_status(const protocol::UdpStatus& status, bool sealed_with
   // A server may say less in the clear than it did under cover.
   if (is_first || sealed_with_challenge || !key_) status_ = status;
   if (!is_first) return;
+  if (server_.last_error == silence) server_.last_error.clear();
   server_.report("it answers over UDP");
   if (server_.name.empty()) {
     send(encode(

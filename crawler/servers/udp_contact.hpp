@@ -20,11 +20,14 @@ class UdpContact {
   /// Status requests that may go unanswered in a row before the server counts as gone.
   static constexpr unsigned most_misses = 3;
 
+  static constexpr std::string_view silence = "it does not answer over UDP";
+
   UdpContact(ServerProfile& server, Endpoint tcp_endpoint);
 
   bool is_usable() const { return status_ && context_.now() >= usable_from_; }
   bool is_obfuscated() const { return status_ && key_ && context_.config.obfuscation; }
   bool is_introduced() const;
+  bool is_silent() const { return !status_ && misses_.failures() > 1; }
 
   void advance();
   /// Nothing if the datagram is not this server's.

@@ -1,6 +1,7 @@
 #include "crawler/simulated_world.hpp"
 #include "paddock/protocol/obfuscation/datagram.hpp"
 #include "paddock/protocol/wire/zlib.hpp"
+#include "paddock/runtime/text/decode.hpp"
 
 namespace paddock::crawler {
 namespace {
@@ -133,6 +134,49 @@ TEST_F(ServersTest, SearchesOverUdpOnlyWhileTheLinkIsStuck) {
   pass(1s);
   search("two");
   EXPECT_EQ(servers[0].over_udp<UdpSearch>().size(), 1U);
+
+  pass(35s);
+  grant_login(0);
+  search("three");
+  EXPECT_EQ(servers[0].over_udp<UdpSearch>().size(), 2U);
+  pass(TcpLogin::doubted_for);
+  search("four");
+  EXPECT_EQ(servers[0].over_tcp<protocol::Search>().size(), 2U);
+}
+
+TEST_F(ServersTest, LetsNothingBadThroughHoweverAnswersAreDamaged) {
+  setup.config.searches.per_minute = setup.config.lookups.per_minute = 0;
+  setup.config.remember_answers = setup.config.remember_misses = setup.config.retry_max = 100ms;
+  start(1);
+  answer_status(0);
+  const protocol::FileRecords files{{record_named("moon", 1), record_named("full moon", 2)}};
+  const protocol::FoundSources found{file_number(1).hash,
+                                     {source_at("8.0.0.1:1"), source_at("10.0.0.1:1")}};
+  const auto damaged = [&](Bytes bytes) {
+    bytes[generator() % bytes.size()] ^= static_cast<std::uint8_t>(1U << generator() % 8);
+    return bytes;
+  };
+  std::size_t passed = 0;
+  for (int round = 0; round < 1000; ++round) {
+    hang_up(0);
+    pass(150ms);
+    grant_login(0);
+    const auto& told = results[search("moon")];
+    look_up(file_number(1));
+    send_udp(0, damaged(encode(protocol::UdpSearchResults{files}).at(0)));
+    send_udp(0, damaged(encode(protocol::UdpFoundSources{{found}}).at(0)));
+    Bytes frames = encode(protocol::SearchResults{files});
+    protocol::append(frames, encode(found));
+    send(0, damaged(frames));
+    for (const auto& record : told.items) {
+      ASSERT_THAT(runtime::ascii_lower(record.name), HasSubstr("moon"));
+    }
+    for (const auto& source : sources[file_number(1)].items) {
+      ASSERT_TRUE(source.id.is_high() && source.port != 0 && source.id.address().value >> 24 != 10);
+    }
+    passed += told.items.size();
+  }
+  EXPECT_GT(passed, 1000U);
 }
 
 TEST_F(ServersTest, GivesUpOnUdpAfterThreeMissesAndComesBack) {
@@ -140,8 +184,9 @@ TEST_F(ServersTest, GivesUpOnUdpAfterThreeMissesAndComesBack) {
   pass(20min + 34s);
   EXPECT_EQ(health(0).state(), State::udp);
   pass(1s);
-  EXPECT_EQ(health(0).state(), State::down);
+  EXPECT_EQ(health(0).profile().last_error, "it does not answer over UDP");
   answer_status(0);
+  EXPECT_EQ(health(0).profile().last_error, "");
   EXPECT_THAT(states, ElementsAre(0, 1, 0, 1));
 }
 

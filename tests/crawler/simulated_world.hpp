@@ -66,7 +66,7 @@ class CrawlerTest : public testing::Test, public World {
   void send_udp(std::size_t server, ByteView bytes, std::uint16_t port = 4665);
   void send_results(std::size_t server, std::vector<protocol::FileRecord> files);
   void send_sources(std::size_t server, const protocol::FileKey& file,
-                    std::vector<protocol::Source> sources);
+                    std::vector<protocol::Source> found);
   void grant_login(std::size_t server, protocol::ServerFeatures features = {.large_files = true});
   void answer_status(std::size_t server, protocol::UdpStatus status = {});
   void hang_up(std::size_t server);
