@@ -58,7 +58,7 @@ Pipeline::Chunk Pipeline::take(std::vector<Claim>::iterator claim, Chunk chunk, 
 
   const auto took = now - std::max(claim->requested_at, std::exchange(last_finish_, now));
   if (took < std::chrono::seconds(1) && 2 * claim->range.length() > range_length_) {
-    range_length_ = std::min<std::uint64_t>(3 * range_length_, longest_range);
+    range_length_ = std::min<std::uint64_t>(3 * range_length_, range_limit_);
   } else if (took > std::chrono::seconds(5)) {
     range_length_ = std::max<std::uint64_t>(range_length_ / 3, data_per_packet);
   }

@@ -19,6 +19,8 @@ class Pipeline {
     ByteRange range() const { return {start, start + data.size()}; }
   };
 
+  explicit Pipeline(std::uint64_t range_limit = longest_range) : range_limit_(range_limit) {}
+
   /// Claims ranges until three are outstanding, and returns the new ones.
   std::vector<ByteRange> fill(PartMap& parts, SourceKey source, const PartStatus& status,
                               TimePoint now);
@@ -50,7 +52,8 @@ class Pipeline {
   RangeSet awaited_;
   /// aMule ignores a range that it has served in this slot, even one of another file.
   std::set<ByteRange> requested_in_slot_;
-  std::uint64_t range_length_ = 6 * data_per_packet;
+  std::uint64_t range_limit_;
+  std::uint64_t range_length_ = std::min<std::uint64_t>(6 * data_per_packet, range_limit_);
   TimePoint last_finish_;
   bool spent_ = false;
 };

@@ -121,7 +121,7 @@ void Supplier::open_slot() {
   if (slot_ == Slot::open) return;
   slot_ = Slot::open;
   slot_since_ = now();
-  pipeline_ = {};
+  pipeline_ = Pipeline(context_.settings.range_limit);
   if (phase_ == Phase::queued) enter(Phase::transferring);
 }
 

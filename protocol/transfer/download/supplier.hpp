@@ -14,6 +14,8 @@ struct DownloadSettings {
   /// How long to hold a slot with nothing to ask for. The next file can use it, whereas asking for
   /// a new one counts towards a ban.
   Duration slot_linger{0};
+  /// The most to ask for in one range, however fast the source is.
+  std::uint64_t range_limit = longest_range;
 };
 
 /// Our dealings with one source. A client keeps one queue place and one slot for us whatever the
