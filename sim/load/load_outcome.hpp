@@ -1,0 +1,59 @@
+#pragma once
+
+#include <array>
+#include <string>
+#include <vector>
+
+#include "paddock/sim/engine/traffic.hpp"
+
+namespace paddock::sim {
+
+/// What downloads received, by where it came from.
+struct Received {
+  Bytes from_cache = 0;
+  Bytes from_handsets = 0;
+
+  void operator+=(const Received& more) {
+    from_cache += more.from_cache;
+    from_handsets += more.from_handsets;
+  }
+  [[nodiscard]] Bytes total() const { return from_cache + from_handsets; }
+  [[nodiscard]] double byte_hit_ratio() const {
+    return ratio(static_cast<double>(from_cache), static_cast<double>(total()));
+  }
+};
+
+/// What the handsets of a load run have measured. Times are simulated ones.
+struct LoadOutcome {
+  // Of the whole run.
+  std::size_t planned = 0;
+  std::size_t started = 0;
+  std::size_t verified = 0;
+  std::size_t abandoned = 0;
+  std::size_t failed = 0;
+  std::size_t corrupt_parts = 0;
+  std::size_t online = 0;
+  Time elapsed = 0;
+  /// The sum of the times by which downloads started late.
+  Time lateness = 0;
+  /// By the interval in which the download started.
+  std::vector<Received> by_interval;
+  /// Why a handset last lost its link to the index.
+  std::string index_trouble;
+
+  // After the warm-up.
+  std::size_t requests = 0;
+  /// Downloads that took everything from the cache.
+  std::size_t hits = 0;
+  Received received;
+  /// By all subscribers, seeds included, and to anyone.
+  Bytes uploaded = 0;
+  Bytes uploaded_over_gprs = 0;
+  Bytes uploaded_to_cache = 0;
+  /// Of verified downloads, for each kind of access.
+  std::array<std::vector<Time>, 2> download_times;
+
+  [[nodiscard]] std::size_t ended() const { return verified + abandoned + failed; }
+};
+
+}  // namespace paddock::sim

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "paddock/protocol/link/link.hpp"
+#include "paddock/sim/load/load_model.hpp"
+#include "paddock/sim/load/load_outcome.hpp"
+
+namespace paddock::sim {
+
+struct LoadTarget {
+  protocol::HostAndPort index;
+  /// Addresses of this machine, for the handsets.
+  protocol::AddressRange addresses;
+};
+
+/// Plays the requests of the first run of `compare` against running services. Each is a new
+/// subscriber who logs in, downloads the file, shares it for a while and leaves.
+/// `on_progress` is called a few times a second.
+LoadOutcome run_load(const LoadModel& model, const LoadTarget& target, const RunContext& context,
+                     const std::function<void(const LoadOutcome&)>& on_progress);
+
+}  // namespace paddock::sim
