@@ -1,0 +1,53 @@
+#pragma once
+
+#include <fstream>
+
+#include "paddock/cli/demo/scratch.hpp"
+#include "paddock/cli/process/supervisor.hpp"
+
+namespace paddock::cli {
+
+/// How much faster than real time the demo runs.
+inline constexpr int demo_speed_up = 750;
+
+/// Real services in a folder of their own, and the handsets of `paddock-sim load` that use them.
+class DemoSite {
+ public:
+  struct Settings {
+    std::filesystem::path folder;
+    bool has_cache = true;
+    std::string seed;
+  };
+
+  struct Progress {
+    std::uint64_t planned = 0;
+    std::uint64_t ended = 0;
+    std::uint64_t verified = 0;
+    std::uint64_t online = 0;
+    double byte_hit_ratio = 0;
+  };
+
+  DemoSite(runtime::EventLoop& loop, Settings settings, std::function<void()> on_finished);
+
+  /// As the handsets last reported it.
+  const Progress& progress();
+  /// The report of `paddock-sim load`, once `on_finished` was called.
+  [[nodiscard]] Json report() const;
+
+ private:
+  [[nodiscard]] Supervisor::Settings write_config() const;
+  void start_handsets();
+
+  runtime::EventLoop& loop_;
+  Settings settings_;
+  std::function<void()> on_finished_;
+  std::filesystem::path config_file_ = settings_.folder / "paddock.yaml";
+  Child::Settings load_;
+  std::ifstream load_log_;
+  Progress progress_;
+  FreePorts ports_;
+  Supervisor services_;
+  std::optional<Child> handsets_;
+};
+
+}  // namespace paddock::cli

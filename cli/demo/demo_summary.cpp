@@ -1,0 +1,90 @@
+#include "paddock/cli/demo/demo_summary.hpp"
+
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+#include "paddock/cli/terminal/output.hpp"
+#include "paddock/runtime/text/units.hpp"
+
+namespace paddock::cli {
+namespace {
+
+Json demo_figures(const Json& report) {
+  Json figures = report.at("results").at(0);
+  figures.erase("strategy");
+  for (const Json& times : report.at("download_times")) {
+    figures[times.value("access", "") + "_mean_download_seconds"] = times.at("mean_seconds");
+  }
+  figures["warnings"] = report.at("warnings");
+  return figures;
+}
+
+bool is_all_verified(const Json& figures) {
+  return figures.at("downloads_verified") == figures.at("downloads_started") &&
+         figures.at("corrupt_parts") == 0;
+}
+
+std::string as_size(const Json& value) { return runtime::format_size(value); }
+
+std::string as_percentage(const Json& value) {
+  return fmt::format("{:.1f} %", 100 * value.get<double>());
+}
+
+std::string as_minutes(const Json& value) {
+  return value.is_null() ? "-" : fmt::format("{:.1f} min", value.get<double>() / 60);
+}
+
+std::string demo_row(std::string_view title, std::string_view without, std::string_view with) {
+  return fmt::format("  {:<32}{:>15}{}\n", title, without,
+                     styled(Style::bold, fmt::format("{:>17}", with)));
+}
+
+std::string demo_table(const Json& without, const Json& with) {
+  const auto row = [&](std::string_view title, const char* key, auto format) {
+    return demo_row(title, format(without.at(key)), format(with.at(key)));
+  };
+  const auto verified = [](const Json& figures) {
+    return figures.at("downloads_verified").dump() + " of " +
+           figures.at("downloads_started").dump();
+  };
+  return demo_row("", "without a cache", "with the cache") +
+         demo_row("Downloads verified", verified(without), verified(with)) +
+         row("Byte hit ratio", "byte_hit_ratio", as_percentage) +
+         row("Handset upload", "handset_upload_bytes", as_size) +
+         row("  of that, over the radio uplink", "gprs_upload_bytes", as_size) +
+         row("  of that, to fill the cache", "fill_bytes", as_size) +
+         row("Mean download time on GPRS", "gprs_mean_download_seconds", as_minutes) +
+         row("Mean download time on DSL", "dsl_mean_download_seconds", as_minutes);
+}
+
+std::string demo_verdict(double saved) {
+  constexpr std::size_t width = 40;
+  if (saved <= 0) return "The cache saved the handsets no upload in this run.\n";
+  return fmt::format(
+      "  Upload without a cache  {}\n  Upload with the cache   {}\n\n{}\n", bar(1, width),
+      styled(Style::good, bar(1 - saved, width)),
+      styled(Style::good,
+             fmt::format("With the cache, handsets uploaded {:.0f} % less.", 100 * saved)));
+}
+
+}  // namespace
+
+Json summarise_demo(const Json& with_cache, const Json& without_cache) {
+  const Json with = demo_figures(with_cache);
+  const Json without = demo_figures(without_cache);
+  const double before = without.at("handset_upload_bytes");
+  const double after = with.at("handset_upload_bytes");
+  return {{"verified", is_all_verified(with) && is_all_verified(without)},
+          {"upload_saved_ratio", before > 0 ? 1 - after / before : 0},
+          {"with_cache", with},
+          {"without_cache", without}};
+}
+
+std::string demo_summary_text(const Json& summary) {
+  const std::string table = demo_table(summary.at("without_cache"), summary.at("with_cache"));
+  // Downloads that failed would pass for a saving.
+  if (!summary.at("verified")) return table;
+  return table + '\n' + demo_verdict(summary.at("upload_saved_ratio"));
+}
+
+}  // namespace paddock::cli

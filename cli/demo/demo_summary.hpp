@@ -1,0 +1,12 @@
+#pragma once
+
+#include "paddock/cli/site/service.hpp"
+
+namespace paddock::cli {
+
+/// Sets two reports of `paddock-sim load` side by side. This is what `demo --json` prints.
+Json summarise_demo(const Json& with_cache, const Json& without_cache);
+
+std::string demo_summary_text(const Json& summary);
+
+}  // namespace paddock::cli
