@@ -2,12 +2,32 @@
 
 #include <linux/sockios.h>
 #include <sys/ioctl.h>
+#include <unistd.h>
 
 #include "paddock/runtime/loop/handle.hpp"
 #include "paddock/runtime/loop/timer.hpp"
 #include "paddock/runtime/net/socket_address.hpp"
 
 namespace paddock::runtime {
+namespace {
+
+/// Leaves the choice of the port to connect(), which may use one port for many destinations. A
+/// plain bind keeps its port for a minute after the link ends, so a few hundred links a second use
+/// up all.
+int bind_for_dialling(uv_tcp_t& handle, protocol::Ipv4 from) {
+  const int fd = socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+  if (fd < 0) return -errno;
+  if (const int status = uv_tcp_open(&handle, fd); status < 0) {
+    ::close(fd);
+    return status;
+  }
+  const int on = 1;
+  setsockopt(fd, IPPROTO_IP, IP_BIND_ADDRESS_NO_PORT, &on, sizeof on);
+  sockaddr_in local = to_socket_address({from, 0});
+  return uv_tcp_bind(&handle, generic(local), 0);
+}
+
+}  // namespace
 
 struct TcpConnection::State {
   struct PendingWrite {
@@ -127,10 +147,9 @@ TcpConnection TcpConnection::dial(EventLoop& loop, protocol::Endpoint to, protoc
   TcpConnection connection(loop);
   State& state = *connection.state_;
   state.remote = to;
-  sockaddr_in local = to_socket_address({from, 0});
   sockaddr_in remote = to_socket_address(to);
 
-  int status = from.is_unspecified() ? 0 : uv_tcp_bind(&state.handle, generic(local), 0);
+  int status = from.is_unspecified() ? 0 : bind_for_dialling(state.handle, from);
   auto request = std::make_unique<uv_connect_t>();
   const auto on_connect = [](uv_connect_t* finished, int result) {
     const std::unique_ptr<uv_connect_t> owned(finished);
