@@ -79,7 +79,8 @@ class Uptake {
 
 class Gain final : public Strategy {
  public:
-  using Strategy::Strategy;
+  /// The clock starts at 1, or the first few requests would look like enormous rates.
+  explicit Gain(StrategyContext context) : Strategy(context) { advance(1); }
 
   void insert(Slot slot, std::optional<double> saved_rank) override {
     if (saved_rank) assume_rate(slot, *saved_rank / uptake_.of(files()[slot].size));
@@ -115,9 +116,7 @@ class Gain final : public Strategy {
     if (files()[slot].state == FileState::stored) uptake_.requested(size);
     if (files()[slot].ranked()) heap_.update(slot, value(slot));
     // Values fall between requests. Catching up visits every file, so it is spread over many.
-    if (++requests_since_ranking_ > heap_.size() / 4 && now_ - ranked_at_ > shortest_window) {
-      rank_afresh();
-    }
+    if (++requests_since_ranking_ > heap_.size() / 4 && ranks_are_stale()) rank_afresh();
   }
 
   void on_upload(Slot slot, Bytes bytes) override { uptake_.uploaded(files()[slot].size, bytes); }
@@ -125,7 +124,7 @@ class Gain final : public Strategy {
   void on_interval_end() override {
     ++interval_;
     advance(settings().interval / longest_turnover);
-    if (now_ - ranked_at_ > shortest_window) rank_afresh();
+    if (ranks_are_stale()) rank_afresh();
   }
 
   void on_forget(Slot slot) override { histories_[slot] = {}; }
@@ -169,13 +168,11 @@ class Gain final : public Strategy {
   };
 
   void advance(Turnovers step) {
-    // A step is never 0, so that no window has length 0.
-    step = std::max(step, 1e-12);
     now_ += step;
     const PerWindow left = decay_over(now_);
     for (std::size_t k = 0; k < window_count; ++k) {
       const Turnovers full = shortest_window * (1 << 2 * k);
-      lengths_[k] = now_ < 1e-3 ? now_ : full * (1 - left[k]);
+      lengths_[k] = full * (1 - left[k]);
     }
   }
 
@@ -203,6 +200,10 @@ class Gain final : public Strategy {
     return rate(counts(slot)) * uptake_.of(files()[slot].size);
   }
 
+  [[nodiscard]] bool ranks_are_stale() const {
+    return now_ - ranked_at_ > std::min(shortest_window, now_ / 4);
+  }
+
   void rank_afresh() {
     heap_.rekey([this](Slot slot, double /*old_value*/) { return value(slot); });
     ranked_at_ = now_;
@@ -227,7 +228,7 @@ class Gain final : public Strategy {
   Uptake uptake_;
   Turnovers now_ = 0;
   /// How much time each window covers so far.
-  PerWindow lengths_{1, 1, 1, 1, 1, 1};
+  PerWindow lengths_{};
   Turnovers ranked_at_ = 0;
   std::size_t requests_since_ranking_ = 0;
   std::uint32_t interval_ = 0;

@@ -35,8 +35,8 @@ class IndexSet {
 
   [[nodiscard]] std::size_t highest() const {
     std::size_t index = 0;
-    for (auto level = levels_.rbegin(); level != levels_.rend(); ++level) {
-      index = index * 64 + std::bit_width((*level)[index]) - 1;
+    for (std::size_t level = levels_.size(); level-- > 0;) {
+      index = index * 64 + std::bit_width(levels_[level][index]) - 1;
     }
     return index;
   }

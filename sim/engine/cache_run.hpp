@@ -1,6 +1,7 @@
 #pragma once
 
 #include <queue>
+#include <tuple>
 #include <unordered_map>
 #include <vector>
 
@@ -57,7 +58,9 @@ class CacheRun {
     policy::FileId file = 0;
     enum class Kind : std::uint8_t { fetched, downloads_over } kind = Kind::fetched;
 
-    auto operator<=>(const Event& other) const = default;
+    bool operator>(const Event& other) const {
+      return std::tie(time, file, kind) > std::tie(other.time, other.file, other.kind);
+    }
   };
 
   struct Upload {

@@ -269,7 +269,8 @@ ReplayResult replay(const TraceOptions& trace, const std::vector<ReplayModel>& m
       require_second_pass(trace, "because its rows are not in order of time");
       continue;
     }
-    ReplayResult result{pass.comparisons(), feed.span(), feed.trace().warnings()};
+    ReplayResult result{pass.comparisons(), feed.span(), feed.trace().rows_read(),
+                        feed.trace().warnings()};
     if (feed.was_empty()) {
       throw InputError(fmt::format("{}: there are no requests in it{}", trace.path,
                                    result.warnings.empty() ? "" : "; " + result.warnings[0]));

@@ -22,6 +22,7 @@ struct ReplayResult {
   /// One for each model.
   std::vector<Comparison> comparisons;
   Time span = 0;
+  std::size_t rows = 0;
   std::vector<std::string> warnings;
 };
 

@@ -68,6 +68,11 @@ class ReplayCommand final : public Command {
     report.description = fmt::format("{:.0f} requests for {} in {}.", traffic.requests.mean(),
                                      format_value(traffic.requested_bytes.mean(), Unit::bytes),
                                      format_value(result.span, Unit::seconds));
+    if (const double repeats = static_cast<double>(result.rows) - traffic.requests.mean();
+        repeats > 0) {
+      report.description += fmt::format(
+          " In {:.0f} more rows a subscriber asked again for the same download.", repeats);
+    }
     report.parameters = parameters;
     report.warnings = std::move(result.warnings);
     return report;

@@ -32,6 +32,7 @@ class Trace {
   bool next(TraceRow& row);
 
   [[nodiscard]] bool has_subscribers() const { return layout_.has(Role::subscriber); }
+  [[nodiscard]] std::size_t rows_read() const { return rows_; }
   [[nodiscard]] double share_read() const { return source_->share_read(); }
   /// What was skipped or assumed so far.
   [[nodiscard]] std::vector<std::string> warnings() const;

@@ -54,8 +54,6 @@ class Exchange {
   struct Ticket {
     JobId job = 0;
     std::uint32_t epoch = 0;
-
-    auto operator<=>(const Ticket& other) const = default;
   };
 
   struct Peer {

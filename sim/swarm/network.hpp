@@ -3,6 +3,7 @@
 #include <limits>
 #include <optional>
 #include <queue>
+#include <tuple>
 #include <vector>
 
 #include "paddock/sim/model/population.hpp"
@@ -69,7 +70,9 @@ class Network {
     std::uint32_t version = 0;
     FlowId flow = 0;
 
-    auto operator<=>(const Forecast& other) const = default;
+    bool operator>(const Forecast& other) const {
+      return std::tie(time, node, version) > std::tie(other.time, other.node, other.version);
+    }
   };
 
   void update_offer(NodeId sender, Time now);

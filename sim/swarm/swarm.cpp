@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
 #include "paddock/sim/swarm/exchange.hpp"
 
@@ -51,7 +52,9 @@ class Behaviour {
     NodeId peer = 0;
     Kind kind = Kind::toggle;
 
-    auto operator<=>(const Event& other) const = default;
+    bool operator>(const Event& other) const {
+      return std::tie(time, peer, kind) > std::tie(other.time, other.peer, other.kind);
+    }
   };
 
   FileNumber add_file() { return exchange_.add_file(model_.files.content.draw_size(random_)); }

@@ -144,6 +144,12 @@ TEST(Gain, ValuesFilesOfASizeThatIsMostlyAbortedLower) {
   EXPECT_NEAR(cache.rank(2) / cache.rank(1), 0.46, 0.05);
 }
 
+TEST(Gain, ARankFromTheFirstMomentsIsNoHigherThanItsRequests) {
+  CacheDriver cache({.strategy = "gain"});
+  for (int i = 0; i < 3; ++i) cache.use(1, 100);
+  EXPECT_NEAR(cache.rank(1), 3, 0.1);
+}
+
 TEST(Gain, ARestoredRankHoldsOffALesserNewcomer) {
   CacheDriver cache({.capacity = 1000, .strategy = "gain"});
   cache.restore({{1, 900, 8.0}, {2, 100, 5.0}});
