@@ -40,7 +40,8 @@ def test_requests_are_logged_under_pseudonyms_and_can_be_replayed(make_site):
 
     options = "--capacity 10GiB --strategy lru --admission always --json".split()
     replay = subprocess.check_output([BIN / "paddock-sim", "replay", log_of(site), *options])
-    assert json.loads(replay)["results"][0]["requests"] == 3
+    # The first client asked twice for one download.
+    assert json.loads(replay)["results"][0]["requests"] == 2
 
 
 def test_old_rows_go_and_the_file_keeps_to_its_size(make_site):
