@@ -162,8 +162,12 @@ TEST_F(AmuleCapture, DamagedCopiesGiveAMessageOrADecodeError) {
       UnknownMessage cut = whole;
       cut.body.resize(length);
       if (length > 0) cut.body[random() % length] = static_cast<std::uint8_t>(random());
-      refused += decode_error([&] { decode_client_message(cut.packet()); }) != "no error" ? 1U : 0U;
-      refused += decode_error([&] { decode_peer_message(cut.packet()); }) != "no error" ? 1U : 0U;
+      refused += error_text<DecodeError>([&] { decode_client_message(cut.packet()); }) != "no error"
+                     ? 1U
+                     : 0U;
+      refused += error_text<DecodeError>([&] { decode_peer_message(cut.packet()); }) != "no error"
+                     ? 1U
+                     : 0U;
     }
   }
   EXPECT_GT(refused, 500U);

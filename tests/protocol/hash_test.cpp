@@ -104,7 +104,8 @@ TEST(Links, ErrorsNameTheField) {
       {"ed2k://|file|a|1|" + hash + "|/|sources,1.2.3.400:5|/", "source"},
   };
   for (const auto& bad : cases) {
-    EXPECT_THAT(decode_error([&] { parse_file_link(bad.first); }), testing::HasSubstr(bad.second));
+    EXPECT_THAT(error_text<DecodeError>([&] { parse_file_link(bad.first); }),
+                testing::HasSubstr(bad.second));
   }
 }
 

@@ -6,6 +6,7 @@
 #include <random>
 
 #include "paddock/protocol/wire/frame.hpp"
+#include "support/error_text.hpp"
 
 namespace paddock::protocol {
 
@@ -46,17 +47,6 @@ inline UnknownMessage unframe(const Bytes& frame, FrameRules rules = {}) {
   UnknownMessage packet = UnknownMessage::of(decoder.next(input).value());
   EXPECT_TRUE(input.empty());
   return packet;
-}
-
-/// The text of the DecodeError that `action` throws.
-template <class Action>
-std::string decode_error(Action&& action) {
-  try {
-    action();
-  } catch (const DecodeError& error) {
-    return error.what();
-  }
-  return "no error";
 }
 
 }  // namespace paddock::protocol

@@ -31,7 +31,9 @@ TEST(Frames, ComeOutTheSameHoweverTheStreamIsCut) {
 }
 
 TEST(Frames, AreRefusedFromTheirHeaderAlone) {
-  const auto error = [](const char* hex) { return decode_error([&] { unframe(unhex(hex)); }); };
+  const auto error = [](const char* hex) {
+    return error_text<DecodeError>([&] { unframe(unhex(hex)); });
+  };
   EXPECT_THAT(error("47"), HasSubstr("0x47"));
   EXPECT_THAT(error("E300000000"), HasSubstr("no opcode"));
   EXPECT_THAT(error("E3FFFFFFFF"), HasSubstr("oversized"));
@@ -43,7 +45,8 @@ TEST(Frames, UnpackUpToTheLimitAndNoFurther) {
   const UnknownMessage packet = unframe(frame, {Family::emule, 1000, 100'000});
   EXPECT_EQ(packet.family, Family::emule);
   EXPECT_EQ(packet.body, Bytes(100'000));
-  EXPECT_THAT(decode_error([&] { unframe(frame, {.max_unpacked = 99'999}); }), HasSubstr("limit"));
+  EXPECT_THAT(error_text<DecodeError>([&] { unframe(frame, {.max_unpacked = 99'999}); }),
+              HasSubstr("limit"));
 }
 
 TEST(Frames, ArePackedOnlyWhenAStockClientCanUnpackThem) {
@@ -95,7 +98,7 @@ TEST(Tags, AreBounded) {
   const auto error = [](const char* hex) {
     const Bytes list = unhex(hex);
     Reader in(list);
-    return decode_error([&] { read_tags(in, [](const Tag&) {}); });
+    return error_text<DecodeError>([&] { read_tags(in, [](const Tag&) {}); });
   };
   EXPECT_THAT(error("FFFFFFFF"), HasSubstr("the limit is 256"));
   EXPECT_THAT(error("010000008A0100"), HasSubstr("unknown type 0x0A"));
@@ -111,7 +114,7 @@ TEST(Text, FallsBackToWindows1252AndIsCutBetweenCharacters) {
 
 TEST(SearchExpressions, AreBoundedInDepthAndSize) {
   const auto error = [](const SearchExpression& expression) {
-    return decode_error(
+    return error_text<DecodeError>(
         [&] { decode_client_message(unframe(encode(Search{expression})).packet()); });
   };
   const SearchExpression word{Keywords{"a"}};

@@ -60,6 +60,14 @@ class Host:
             finally:
                 switch_namespace(home)
 
+    def add_addresses(self, count):
+        """Lets the host stand for several subscribers. Returns the new addresses."""
+        first, second, _, last = self.address.split(".")
+        addresses = [f"{first}.{second}.{last}.{i + 1}" for i in range(count)]
+        for address in addresses:
+            ip("-n", self.namespace, "address", "add", f"{address}/32", "dev", "eth0")
+        return addresses
+
     def bytes_sent(self):
         (link,) = json.loads(ip("-n", self.namespace, "-s", "-j", "link", "show", "eth0"))
         return link["stats64"]["tx"]["bytes"]

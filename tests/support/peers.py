@@ -17,7 +17,7 @@ class Peer:
 
     def __init__(self, address=None, compression=False):
         self.address, self.user = address or new_address(), os.urandom(16)
-        self.compression = compression
+        self.compression, self.udp_port = compression, 0
         self.listener = socket.create_server((self.address, 0))
         self.port = self.listener.getsockname()[1]
         self.id = high_id(self.address)
@@ -35,7 +35,12 @@ class Peer:
         threading.Thread(target=until_closed, daemon=True).start()
 
     def hello(self):
-        features = {0xFA: self.compression << 20, 0xFE: 1 << 4, 0xFB: 0x03040D80}
+        features = {
+            0xF9: self.udp_port,
+            0xFA: self.compression << 20,
+            0xFE: 1 << 4,
+            0xFB: 0x03040D80,
+        }
         about = tags({0x01: "test peer", 0x11: 0x3C, **features})
         return self.user + struct.pack("<IH", self.id, self.port) + about + bytes(6)
 

@@ -8,15 +8,19 @@ namespace paddock::protocol {
 void StallWatch::restart(TimePoint now) {
   last_progress_ = now;
   in_flight_ = false;
-  signs_since_stall_ = 0;
+  has_asked_on_link_ = false;
+}
+
+void StallWatch::note_request(TimePoint now) {
+  note_progress(now);
+  if (!std::exchange(has_asked_on_link_, true)) return;
+  has_finished_range_ = true;
+  stalls_ = 0;
 }
 
 void StallWatch::note_progress(TimePoint now) {
   longest_pause_ = std::max(longest_pause_, silence(now));
   last_progress_ = now;
-  // A fresh link's first request and empty buffers say nothing about the reader.
-  constexpr int signs_of_a_live_reader = 8;
-  if (++signs_since_stall_ >= signs_of_a_live_reader) stalls_ = 0;
 }
 
 bool StallWatch::wants_look(TimePoint now, Duration timeout) const {
@@ -31,12 +35,14 @@ void StallWatch::look(TimePoint now, std::uint64_t written, Backlog backlog) {
 }
 
 bool StallWatch::take_stall(TimePoint now, Duration timeout) {
-  constexpr int most_doublings = 6;
-  const Duration patience = std::max({timeout * (1 << std::min(stalls_, most_doublings)),
-                                      2 * longest_pause_, in_flight_ ? patience_in_flight : timeout});
-  if (silence(now) < patience) return false;
+  // Once a client has finished a range its pauses are known, and a revived aMule often stalls again
+  // at once. Before that it may be a slow reader behind a large buffer, so the wait grows sooner.
+  const int doublings = std::clamp(stalls_ - (has_finished_range_ ? 5 : 1), 0, 6);
+  const Duration patience = std::max(
+      {timeout * (1 << doublings), 2 * longest_pause_, in_flight_ ? patience_in_flight : timeout});
+  if (now - std::max(last_progress_, last_stall_) < patience) return false;
   ++stalls_;
-  signs_since_stall_ = 0;
+  last_stall_ = now;
   return true;
 }
 

@@ -17,7 +17,9 @@ class StallWatch {
 
   /// A slot opened, on the first link or a later one.
   void restart(TimePoint now);
-  /// The client asked for something, or its link took more.
+  /// The client asked for new ranges. After a link's first request, that shows it has read one.
+  void note_request(TimePoint now);
+  /// Its link took more.
   void note_progress(TimePoint now);
   /// The delay is ours, such as a slow disk.
   void excuse(TimePoint now) { last_progress_ = now; }
@@ -26,7 +28,7 @@ class StallWatch {
   bool wants_look(TimePoint now, Duration timeout) const;
   void look(TimePoint now, std::uint64_t written, Backlog backlog);
 
-  /// True once for each stall, and again after ever longer waits while nothing moves.
+  /// True once for each stall, and again after ever longer waits while no range is finished.
   bool take_stall(TimePoint now, Duration timeout);
 
   Duration silence(TimePoint now) const;
@@ -34,12 +36,14 @@ class StallWatch {
  private:
   TimePoint last_progress_;
   TimePoint last_look_;
+  TimePoint last_stall_;
   Duration longest_pause_{};
   std::uint64_t delivered_ = 0;
   bool in_flight_ = false;
-  /// Stalls since the client last made progress by itself.
+  bool has_asked_on_link_ = false;
+  bool has_finished_range_ = false;
+  /// Since it last finished a range.
   int stalls_ = 0;
-  int signs_since_stall_ = 0;
 };
 
 }  // namespace paddock::protocol

@@ -52,7 +52,7 @@ void Uploads::on_lost(const Peer& peer, bool orderly) {
   answers_.forget(peer.key);
   Downloader* downloader = find(peer.key);
   if (downloader == nullptr || downloader->phase != Phase::serving) return;
-  const bool got_everything = downloader->bytes_sent >= downloader->file.size &&
+  const bool got_everything = downloader->unbroken_bytes >= downloader->file.size &&
                               downloader->ranges.empty() && downloader->reading == 0;
   if (orderly && got_everything) return remove(peer.key);
   interrupt(*downloader);
@@ -127,7 +127,7 @@ void Uploads::request(const Peer& peer, const RangeRequest& request) {
     throw;
   }
   downloader->unused_slots = 0;
-  downloader->watch.note_progress(board_.now());
+  downloader->watch.note_request(board_.now());
   send_more(*downloader, peer);
 }
 
@@ -154,7 +154,7 @@ void Uploads::on_read(const PeerKey& key, std::uint64_t read, ByteRange range, B
   // The link cannot skip a piece. The client asks for it again when it is called back.
   if (frames.empty()) return board_.hang_up(*peer);
 
-  downloader->bytes_sent += range.length();
+  downloader->unbroken_bytes += range.length();
   downloader->watch.excuse(board_.now());
   library_.on_sent(key, downloader->file, range.length(), frames.size());
   board_.send(*peer, std::move(frames));
@@ -174,6 +174,7 @@ void Uploads::set_phase(Downloader& downloader, Phase phase) {
   if (uses_file(old) != uses_file(phase)) count_user(downloader.file, uses_file(phase) ? 1 : -1);
   downloader.ranges = {};
   downloader.reading = 0;
+  downloader.unbroken_bytes = 0;
 }
 
 void Uploads::set_file(Downloader& downloader, const FileKey& file) {
@@ -185,7 +186,7 @@ void Uploads::set_file(Downloader& downloader, const FileKey& file) {
   downloader.file = file;
   downloader.ranges = {};
   downloader.reading = 0;
-  downloader.bytes_sent = 0;
+  downloader.unbroken_bytes = 0;
 }
 
 void Uploads::count_user(const FileKey& file, int change) {
@@ -324,6 +325,7 @@ bool Uploads::look_after_slot(Downloader& downloader) {
     // The old link stays until the new one stands, so a client that is only slow, and cannot be
     // dialled, loses nothing.
     ++totals_.stall_call_backs;
+    downloader.unbroken_bytes = 0;
     board_.reach(downloader.source);
   }
   return true;

@@ -91,7 +91,9 @@ class Uploads {
     StallWatch watch;
     /// Names the read under way, so that a late one for an earlier slot is dropped; 0 for none.
     std::uint64_t reading = 0;
-    std::uint64_t bytes_sent = 0;
+    /// Sent in this slot with no sign of trouble. Around a stall, what was sent may not have been
+    /// read.
+    std::uint64_t unbroken_bytes = 0;
     /// Slots in a row in which it asked for nothing.
     int unused_slots = 0;
     /// It may still think itself in a slot, and ignore a new one unless told first.

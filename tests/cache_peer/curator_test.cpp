@@ -1,0 +1,113 @@
+#include "paddock/cache_peer/curation/curator.hpp"
+
+#include <gmock/gmock.h>
+
+namespace paddock::cache_peer {
+namespace {
+
+using namespace std::chrono_literals;
+using testing::ElementsAre;
+using testing::IsEmpty;
+
+class Curating : public testing::Test, private Curator::Orders {
+ protected:
+  static FileKey key(char name, std::uint64_t size = 100) {
+    return {{{static_cast<std::uint8_t>(name)}}, size};
+  }
+  static SharedFile whole(char name, std::uint64_t size = 100) { return {key(name, size), {name}}; }
+
+  /// Reports Q so far, and returns what the curator ordered.
+  std::vector<std::string> ask(char name, std::uint32_t requests, std::uint32_t sources = 1) {
+    curator.on_demand({interval, {{key(name), requests, 0, sources, {name}}}}, now);
+    return std::exchange(orders, {});
+  }
+  std::vector<std::string> next_interval() {
+    now += 15min;
+    curator.on_demand({++interval}, now);
+    return std::exchange(orders, {});
+  }
+
+  std::vector<std::string> orders;
+  Curator curator{{.capacity = 200}, 20min, *this};
+  std::uint64_t interval = 50;
+  TimePoint now{1h};
+
+ private:
+  void fetch(const SharedFile& file, policy::Reason) override { orders.push_back('+' + file.name); }
+  void discard(const SharedFile& file, Departure why) override {
+    orders.push_back('-' + file.name + ' ' +
+                     std::string(departure_names.at(static_cast<std::size_t>(why))));
+  }
+};
+
+TEST_F(Curating, FetchesWhatPassedTheThresholdWhenTheNextIntervalOpens) {
+  EXPECT_THAT(ask('a', 5), IsEmpty());
+  // Reports are totals, so repeating one adds nothing.
+  for (int i = 0; i < 3; ++i) ask('b', 4);
+  EXPECT_THAT(next_interval(), ElementsAre("+a"));
+  EXPECT_FALSE(curator.find(key('a'))->complete);
+  curator.on_fetched(whole('a'));
+  EXPECT_TRUE(curator.find(key('a'))->complete);
+  EXPECT_EQ(curator.stored_count(), 1U);
+}
+
+TEST_F(Curating, WaitsForASource) {
+  ask('a', 9, 0);
+  EXPECT_THAT(next_interval(), IsEmpty());
+  EXPECT_THAT(ask('a', 1, 1), ElementsAre("+a"));
+}
+
+TEST_F(Curating, DoesNotCountAnIntervalTwiceAfterReconnecting) {
+  ask('a', 3);
+  next_interval();
+  curator.on_demand({interval - 1, {{key('a'), 3, 0, 1, "a"}}}, now);
+  ask('a', 3);
+  EXPECT_EQ(curator.policy().most_requested(1).at(0).previous_requests, 3U);
+  EXPECT_EQ(curator.policy().most_requested(1).at(0).requests, 3U);
+}
+
+TEST_F(Curating, ReplacesTheLowestRankedFileThatIsNotInUse) {
+  curator.restore({{whole('a'), 1}, {whole('b'), 5}});
+  curator.on_use_changed(key('a'), true);
+  ask('c', 9);
+  next_interval();
+  EXPECT_THAT(ask('c', 1), ElementsAre("-b replaced", "+c"));
+  EXPECT_EQ(curator.find(key('b')), nullptr);
+}
+
+TEST_F(Curating, LeavesAFailedFileAloneForAWhileUnlessASourceAppears) {
+  ask('a', 9);
+  next_interval();
+  curator.give_up(key('a'), Departure::no_progress, now);
+  EXPECT_EQ(curator.policy().used(), 0U);
+  EXPECT_THAT(ask('a', 9), ElementsAre("-a no_progress"));
+  EXPECT_THAT(next_interval(), IsEmpty());
+  ask('a', 9);
+  EXPECT_THAT(next_interval(), ElementsAre("+a"));
+
+  curator.give_up(key('a'), Departure::no_progress, now);
+  EXPECT_THAT(ask('a', 1, 2), ElementsAre("-a no_progress", "+a"));
+}
+
+TEST_F(Curating, KeepsWithinALoweredCapacityButNotUnderADownload) {
+  curator.restore({{whole('a'), 1}});
+  ASSERT_TRUE(curator.resume({.key = key('b'), .name = "b", .complete = false}));
+  EXPECT_FALSE(curator.resume({.key = key('c', 1), .name = "c", .complete = false}));
+  curator.on_use_changed(key('a'), true);
+  curator.set_capacity(50);
+  EXPECT_THAT(orders, ElementsAre("-b over_capacity"));
+  curator.on_use_changed(key('a'), false);
+  curator.trim();
+  EXPECT_THAT(orders, ElementsAre("-b over_capacity", "-a over_capacity"));
+}
+
+TEST_F(Curating, TakesTheLargestWholeFileForAHashWithoutASize) {
+  curator.restore({{whole('a', 32), 0}, {whole('a', 60), 0}});
+  curator.resume({.key = key('a', 70), .complete = false});
+  EXPECT_EQ(curator.find(key('a', 0))->key.size, 60U);
+  EXPECT_EQ(curator.find(key('a', 32))->key.size, 32U);
+  EXPECT_EQ(curator.find(key('a', 33)), nullptr);
+}
+
+}  // namespace
+}  // namespace paddock::cache_peer

@@ -1,0 +1,114 @@
+#include <gmock/gmock.h>
+
+#include "paddock/cache_peer/store/file_store.hpp"
+#include "paddock/cache_peer/store/identity.hpp"
+#include "paddock/cache_peer/store/records.hpp"
+#include "paddock/runtime/storage/file.hpp"
+#include "protocol/samples.hpp"
+#include "support/scratch_folder.hpp"
+
+namespace paddock::cache_peer {
+namespace {
+
+using protocol::Bytes;
+using protocol::ByteView;
+using protocol::part_size;
+using protocol::PartIndex;
+using testing::ElementsAre;
+
+class Storing : public testing::Test {
+ protected:
+  FileKey put(const Bytes& content) const {
+    const protocol::HashedFile file = protocol::hash_file(content);
+    store.create(file.key);
+    store.write(file.key, 0, content);
+    EXPECT_EQ(store.check_whole(file.key), file.hashset);
+    return file.key;
+  }
+
+  ScratchFolder folder;
+  FileStore store{folder / "files"};
+};
+
+TEST_F(Storing, ReadsAnyRangeAcrossChunksAndParts) {
+  const Bytes content = protocol::pattern(part_size + 15'000);
+  const FileKey file = put(content);
+  for (const protocol::ByteRange range : std::vector<protocol::ByteRange>{
+           {0, 1}, {10'239, 10'241}, {part_size - 5, part_size + 5}, {file.size - 1, file.size}}) {
+    EXPECT_EQ(store.read(file, range),
+              protocol::copy_of(ByteView(content).subspan(range.start, range.length())));
+  }
+}
+
+TEST_F(Storing, GivesTheAichRootThatRhashGives) {
+  // G2TH6EG22NJPRLF333AQ33DFRW2EJQDF in base32.
+  EXPECT_EQ(store.summarise(put(protocol::pattern(part_size + 1))).aich_root.hex(),
+            "36A67F10DAD352F8ACBBDEC10DEC658DB444C065");
+}
+
+TEST_F(Storing, FindsOutWhatIsWorthPacking) {
+  Bytes noise(300'000);
+  protocol::seeded_random(1)(noise);
+  EXPECT_FALSE(store.summarise(put(noise)).compressible);
+  EXPECT_TRUE(store.summarise(put(protocol::pattern(300'000))).compressible);
+}
+
+TEST_F(Storing, NeverReturnsAlteredShortOrMissingData) {
+  const FileKey file = put(protocol::pattern(50'000));
+  store.write(file, 30'000, Bytes{0xFF});
+  EXPECT_NO_THROW(store.read(file, {0, 20'480}));
+  EXPECT_THROW(store.read(file, {29'000, 30'001}), DamagedFile);
+  EXPECT_FALSE(store.check_whole(file));
+  std::filesystem::resize_file(store.path_of(file), 45'000);
+  EXPECT_THROW(store.read(file, {44'000, 44'001}), DamagedFile);
+  store.remove(file);
+  EXPECT_THROW(store.read(file, {0, 1}), DamagedFile);
+}
+
+TEST_F(Storing, SweepsAwayShortFilesButNothingThatIsNotOurs) {
+  const FileKey sound = put(protocol::pattern(10));
+  const FileKey cut = put(protocol::pattern(20));
+  std::filesystem::resize_file(store.path_of(cut), 5);
+  const auto note = folder.write("files/note-1.txt", "mine");
+  EXPECT_THAT(store.sweep(), ElementsAre(sound));
+  EXPECT_FALSE(exists(store.path_of(cut)));
+  EXPECT_FALSE(exists(store.path_of(cut) += ".sums"));
+  EXPECT_TRUE(exists(note));
+}
+
+TEST_F(Storing, RecordsOutlastTheProcess) {
+  const protocol::HashedFile large = protocol::hash_file(protocol::pattern(part_size + 1));
+  const protocol::SharedFile whole{{{{9}}, 5}, "'; --", {}, protocol::AichHash{{1}}, true, true};
+  {
+    Records records(folder / "cache.db");
+    records.add(large.key, "unfinished");
+    records.set_hashset(large.key, large.hashset);
+    records.add_verified_part(large.key, PartIndex{1});
+    records.complete(whole);
+    records.save_ranks("imu", std::array{SavedRank{whole.key, 2.5}});
+  }
+  Records records(folder / "cache.db");
+  const auto files = records.files("imu");
+  ASSERT_EQ(files.size(), 2U);
+  EXPECT_FALSE(files[0].file.complete);
+  EXPECT_EQ(files[0].file.hashset, large.hashset);
+  EXPECT_THAT(files[0].verified, ElementsAre(PartIndex{1}));
+  EXPECT_EQ(files[1].file.name, whole.name);
+  EXPECT_EQ(files[1].file.aich_root, whole.aich_root);
+  EXPECT_EQ(files[1].rank, 2.5);
+  EXPECT_EQ(records.files("lru")[1].rank, 0);
+
+  // A new fetch of the same file must not inherit parts.
+  records.add(large.key, "again");
+  EXPECT_THAT(records.files("imu").back().verified, testing::IsEmpty());
+}
+
+TEST_F(Storing, TheIdentityStays) {
+  const protocol::UserHash first = load_identity(folder / "user-hash");
+  EXPECT_EQ(load_identity(folder / "user-hash"), first);
+  EXPECT_THAT(error_text([&] { load_identity(folder.write("user-hash", "junk")); }),
+              testing::HasSubstr("is damaged"));
+}
+
+}  // namespace
+}  // namespace paddock::cache_peer
