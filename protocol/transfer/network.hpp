@@ -18,6 +18,9 @@ class Network {
   /// Ends the link after what was sent. Nothing more is reported about it.
   virtual void close(LinkId link) = 0;
 
+  /// Spreads what is sent evenly over time, at no more than this rate.
+  virtual void pace(LinkId link, std::uint32_t bytes_per_second) = 0;
+
   /// Bytes that wait in this process. PeerNode::on_drained follows when they are gone.
   virtual std::size_t queued(LinkId link) const = 0;
   virtual Backlog backlog(LinkId link) const = 0;

@@ -59,6 +59,7 @@ class Switchboard {
   /// Takes effect in settle(), so that the caller is not interrupted.
   void hang_up(const Peer& peer) { doom(peer.link); }
 
+  void pace(const Peer& peer, std::uint32_t rate) { network_.pace(peer.link, rate); }
   std::size_t queued(const Peer& peer) const { return network_.queued(peer.link); }
   Backlog backlog(const Peer& peer) const { return network_.backlog(peer.link); }
   /// Bytes written to the peer's link in all.

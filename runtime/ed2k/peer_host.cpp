@@ -16,7 +16,8 @@ PeerHost::PeerHost(EventLoop& loop, Settings settings, protocol::Library& librar
       server_(loop, server_settings(), around(std::move(handlers))) {
   if (settings_.udp) {
     udp_.emplace(loop, listener_.local(), settings_.listen_setting, [this](const auto& datagram) {
-      const auto answer = node_.on_datagram(datagram.from, datagram.to, datagram.bytes, loop_.now());
+      const auto answer =
+          node_.on_datagram(datagram.from, datagram.to, datagram.bytes, loop_.now());
       if (!answer.empty()) udp_->send(datagram.from, answer, datagram.to);
     });
   }
@@ -92,6 +93,10 @@ LinkId PeerHost::dial(protocol::Endpoint to) {
 void PeerHost::send(LinkId link, protocol::Bytes bytes) { links_.at(link).write(std::move(bytes)); }
 
 void PeerHost::close(LinkId link) { disown(link).close_gracefully(); }
+
+void PeerHost::pace(LinkId link, std::uint32_t bytes_per_second) {
+  links_.at(link).pace(bytes_per_second);
+}
 
 std::size_t PeerHost::queued(LinkId link) const { return links_.at(link).queued(); }
 

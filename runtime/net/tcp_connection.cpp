@@ -224,6 +224,10 @@ void TcpConnection::limit_unsent(std::size_t bytes) {
   state_->set_option(IPPROTO_TCP, TCP_NOTSENT_LOWAT, static_cast<std::int64_t>(bytes));
 }
 
+void TcpConnection::pace(std::uint32_t bytes_per_second) {
+  state_->set_option(SOL_SOCKET, SO_MAX_PACING_RATE, bytes_per_second);
+}
+
 void TcpConnection::limit_receive_buffer(std::size_t bytes) {
   state_->set_option(SOL_SOCKET, SO_RCVBUF, static_cast<std::int64_t>(bytes));
 }

@@ -47,6 +47,8 @@ class TcpConnection {
   void keep_alive(Duration idle);
   /// Limits what the kernel holds beyond the bytes in flight, so that slow readers cost little.
   void limit_unsent(std::size_t bytes);
+  /// Has the kernel spread what is sent evenly over time, at no more than this rate.
+  void pace(std::uint32_t bytes_per_second);
   /// Limits what the kernel accepts ahead of the reader.
   void limit_receive_buffer(std::size_t bytes);
 

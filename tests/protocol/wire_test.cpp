@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "paddock/protocol/obfuscation/datagram.hpp"
+#include "paddock/protocol/peer/messages.hpp"
 #include "paddock/protocol/server/session.hpp"
 #include "paddock/protocol/wire/zlib.hpp"
 #include "protocol/samples.hpp"
@@ -126,6 +127,12 @@ TEST(SearchExpressions, AreBoundedInDepthAndSize) {
   for (int i = 0; i < 7; ++i) wide = combine({}, wide, wide);
   EXPECT_THAT(error(wide), HasSubstr("terms"));
   EXPECT_THAT(error({Keywords{std::string(2000, 'a')}}), HasSubstr("bytes of text"));
+}
+
+TEST(RangeRequests, InAmulesLongFormEndOnTheirLastByte) {
+  const Bytes body = unhex(std::string(32, '0') + "01" + "0901000005" + "080100000001");
+  EXPECT_EQ(std::get<RangeRequest>(decode_peer_message({Family::amule, 0x47, body})).ranges,
+            (std::vector<ByteRange>{{5, 257}}));
 }
 
 TEST(FileLists, KeepTheirSoundRecords) {

@@ -19,6 +19,7 @@ void Uploads::on_greeted(const Peer& peer) {
   Downloader* downloader = find(peer.key);
   if (downloader == nullptr) return;
   downloader->source = peer.source;
+  if (downloader->has_stalled) board_.pace(peer, settings_.rate_after_stall);
   if (downloader->phase == Phase::serving) downloader->interrupted = true;
   if (downloader->phase == Phase::serving || downloader->phase == Phase::calling) {
     grant(*downloader, peer);
@@ -325,6 +326,7 @@ bool Uploads::look_after_slot(Downloader& downloader) {
     // The old link stays until the new one stands, so a client that is only slow, and cannot be
     // dialled, loses nothing.
     ++totals_.stall_call_backs;
+    downloader.has_stalled = true;
     downloader.unbroken_bytes = 0;
     board_.reach(downloader.source);
   }

@@ -12,6 +12,8 @@ struct UploadSettings {
   bool compress = true;
   /// The shortest silence after which a downloader is called back on a new link.
   Duration stall_timeout = std::chrono::seconds(3);
+  /// Bytes a second on the links that follow a stall. Bursts are what make aMule stall.
+  std::uint32_t rate_after_stall = 4'000'000;
   /// A slot in which nothing moves for this long is freed.
   Duration slot_timeout = std::chrono::seconds(100);
   /// While others wait, a slot passes on after this long.
@@ -98,6 +100,7 @@ class Uploads {
     int unused_slots = 0;
     /// It may still think itself in a slot, and ignore a new one unless told first.
     bool interrupted = false;
+    bool has_stalled = false;
     TimePoint next_call;
   };
 

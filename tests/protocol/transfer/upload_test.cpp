@@ -65,12 +65,13 @@ TEST_F(Uploading, RevivesAStalledClientAgainAndAgain) {
   for (std::uint64_t stalls = 1; stalls <= 2; ++stalls) {
     client.stop_reading();
     const Duration stalled_at = world.elapsed();
-    ASSERT_TRUE(world.run_until([&] { return cache.dials == stalls; }, 7s));
+    ASSERT_TRUE(world.run_until([&] { return cache.dials == stalls; }, 4s));
     EXPECT_GE(world.elapsed() - stalled_at, 3s);
     world.run_for(500ms);
   }
   EXPECT_TRUE(finishes_within(client, 4s));
   EXPECT_EQ(uploads.totals().stall_call_backs, 2U);
+  EXPECT_EQ(cache.paced_links, 2U);
 }
 
 TEST_F(Uploading, LeavesAGprsClientAlone) {

@@ -45,6 +45,7 @@ class Station : public Network, public Library, public DownloadStore {
   std::uint64_t wire_bytes_sent = 0;
   std::size_t bad_parts = 0;
   std::size_t dials = 0;
+  std::size_t paced_links = 0;
 
  private:
   friend class World;
@@ -54,6 +55,7 @@ class Station : public Network, public Library, public DownloadStore {
   LinkId dial(Endpoint to) override;
   void send(LinkId link, Bytes bytes) override;
   void close(LinkId link) override;
+  void pace(LinkId, std::uint32_t) override { ++paced_links; }
   std::size_t queued(LinkId link) const override;
   Backlog backlog(LinkId link) const override;
   bool request_callback(ClientId target) override;
