@@ -81,7 +81,7 @@ Json summarise_demo(const Json& with_cache, const Json& without_cache) {
 }
 
 std::string demo_summary_text(const Json& summary) {
-  const std::string table = demo_table(summary.at("without_cache"), summary.at("with_cache"));
+  std::string table = demo_table(summary.at("without_cache"), summary.at("with_cache"));
   // Downloads that failed would pass for a saving.
   if (!summary.at("verified")) return table;
   return table + '\n' + demo_verdict(summary.at("upload_saved_ratio"));

@@ -34,7 +34,7 @@ struct LoadOutcome {
   std::size_t corrupt_parts = 0;
   std::size_t online = 0;
   Time elapsed = 0;
-  /// The sum of the times by which downloads started late.
+  /// The sum of the times from when a request was due until the index could be asked.
   Time lateness = 0;
   /// By the interval in which the download started.
   std::vector<Received> by_interval;

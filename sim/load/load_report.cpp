@@ -86,12 +86,13 @@ std::vector<std::string> load_warnings(const LoadModel& model, const LoadOutcome
   if (!outcome.index_trouble.empty()) {
     warnings.push_back("handsets lost their link to the index: " + outcome.index_trouble);
   }
+  // A fetch takes several such delays, so even short ones cost the cache hits.
   const Time late = ratio(outcome.lateness, static_cast<double>(outcome.started));
-  if (late > model.scenario.cache.interval.count() / 10) {
-    warnings.push_back(
-        fmt::format("this machine did not keep up: downloads started {} of simulated time late on "
-                    "average; lower the speed-up",
-                    format_value(late, Unit::seconds)));
+  if (late > model.scenario.cache.interval.count() / 30) {
+    warnings.push_back(fmt::format(
+        "the run did not keep up: requests reached the index {} of simulated time late on "
+        "average; lower the speed-up",
+        format_value(late, Unit::seconds)));
   }
   return warnings;
 }

@@ -152,7 +152,6 @@ class LoadRun {
     while (outcome_.started < outcome_.planned) {
       const Time wait = workload_.downloads[outcome_.started].time - now();
       if (wait > 0) return arrivals_.start_once(model_.on_wall_clock(wait));
-      outcome_.lateness -= wait;
       begin_visit(outcome_.started++);
     }
     stop_if_done();
@@ -168,6 +167,9 @@ class LoadRun {
     Handset::Handlers handlers = sharing_handlers(download.access);
     handlers.on_received = [this, &visit](const protocol::UserHash& from, Bytes bytes) {
       (is_cache(from) ? visit.received.from_cache : visit.received.from_handsets) += bytes;
+    };
+    handlers.on_logged_in = [this, due = download.time, is_first = true]() mutable {
+      if (std::exchange(is_first, false)) outcome_.lateness += now() - due;
     };
     handlers.on_bad_part = [this] { ++outcome_.corrupt_parts; };
     handlers.on_ended = [this, number](Handset::Ending ending) { end_download(number, ending); };

@@ -37,7 +37,8 @@ def test_search_gives_a_link_that_get_takes(site, seed, tmp_path):
     assert "\x1b" not in text and "\u202e" not in text
     assert "No file matches" in site.run("paddock", "search", "red&q=blue").stdout
 
-    (found,) = json.loads(site.run("paddock", "search", "café", "[live]", "--json").stdout)["results"]
+    answer = site.run("paddock", "search", "café", "[live]", "--json").stdout
+    (found,) = json.loads(answer)["results"]
     assert (found["size"], found["sources"], found["cached"]) == (SONG.size, 1, False)
     here = tmp_path / "here"
     here.mkdir()

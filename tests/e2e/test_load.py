@@ -9,19 +9,18 @@ import pytest
 from support.site import BIN
 from support.waiting import wait_until
 
-# Releases come and go, and the cache holds only a few of them at a time.
-RELEASES = """
+# Tastes drift, and the cache holds a fifth of the files.
+DRIFT = """
 duration: 4h
 cache: {capacity: 600 kB}
 files:
-  releases:
+  pictures:
     count: 30
     size_mean: 100 kB
     size_deviation: 30 kB
-    requests_per_hour: 70
-    rush_rise: 10m
-    rush_decay: 70m
-  others: {count: 300, size_mean: 100 kB, size_deviation: 30 kB, requests_per_hour: 0.3}
+    requests_per_hour: 20
+    zipf_exponent: 1.2
+    rank_lifetime: 3h
 """
 
 
@@ -42,10 +41,16 @@ def report_of(done):
 
 
 def test_the_real_services_and_the_simulator_agree(make_site, tmp_path):
-    path = scenario(tmp_path, RELEASES)
-    cache = {"capacity": "600 kB", "interval": "1500ms", "reask_interval": "1s"}
-    site = make_site({"cache": cache}).start("index", "cache")
-    live = report_of(site.run("paddock-sim", "load", path, "--json", timeout=120))["results"][0]
+    path = scenario(tmp_path, DRIFT)
+    # A machine that is too busy for the first speed gets a slower run.
+    for speed_up in (600, 200):
+        times = {"interval": f"{900_000 // speed_up}ms", "reask_interval": f"{600 // speed_up}s"}
+        site = make_site({"cache": {"capacity": "600 kB", **times}}).start("index", "cache")
+        options = ("--set", "load.share_for=5m", "--json")
+        report = report_of(site.run("paddock-sim", "load", path, *options, timeout=240))
+        if not any("did not keep up" in warning for warning in report["warnings"]):
+            break
+    live = report["results"][0]
 
     def simulate(*more):
         options = ("--runs", 1, "--strategy", "imu", "--no-sizing", "--json")
@@ -56,7 +61,7 @@ def test_the_real_services_and_the_simulator_agree(make_site, tmp_path):
     assert live["downloads_verified"] == live["requests"] == simulated["requests"]
     assert live["byte_hit_ratio"] == pytest.approx(simulated["byte_hit_ratio"], abs=0.05)
     # Replacement mattered: the cache was filled several times, and a larger one does better.
-    assert live["fill_bytes"] > 3 * 600_000
+    assert live["fill_bytes"] > 2 * 600_000
     assert simulate("--capacity", "1 GiB")["byte_hit_ratio"] > live["byte_hit_ratio"] + 0.1
     # The cache's own books agree with the handsets'.
     served = site.api("cache", "status")["served_bytes"]
