@@ -139,7 +139,14 @@ def test_mistakes_are_named(make_site, arguments, status, message):
 
 
 def test_an_index_beyond_loopback_needs_addresses(network, make_site):
-    site = make_site(host=network.host())
-    done = site.run("paddock-sim", "load", "--index", ":".join(map(str, site.index)))
+    host = network.host()
+    site = make_site(host=host).start("index")
+    load = ("load", "--index", ":".join(map(str, site.index)), "--duration", "5m", "--json")
+    done = site.run("paddock-sim", *load)
     assert done.returncode == 2
     assert "is not on loopback" in done.stderr and "--addresses" in done.stderr
+
+    host.run("ip", "route", "add", "local", "10.9.0.0/16", "dev", "lo")
+    done = site.run("paddock-sim", *load, "--addresses", "10.9.0.0/16", "--speed-up", 1000)
+    result = report_of(done)["results"][0]
+    assert result["downloads_verified"] == result["downloads_started"] > 0
