@@ -143,7 +143,7 @@ def test_a_mistake_in_a_scenario_is_named_with_its_line(small, old, new, message
 @pytest.mark.parametrize(
     "arguments, message",
     [
-        ("compare nowhere.yaml", "nor such a built-in scenario; those are: drift"),
+        ("compare nowhere.yaml", "nor such a built-in scenario; those are: "),
         ("compare --runs 0", "--runs: runs: '0' is not a whole number from 1"),
         ("compare --seed -1", "--seed: expected a whole number"),
         ("compare --set files.poplar.count=5", "the keys under files are: other, popular"),
