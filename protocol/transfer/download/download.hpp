@@ -25,7 +25,11 @@ struct Download {
   std::optional<Hashset> hashset;
   std::map<SourceKey, Offer> offers;
   TimePoint last_data;
+  /// Where in `offers` to start, so that downloaders do not all load the same few sources.
+  std::uint16_t first_choice = 0;
 
+  /// Whether a source sits on ranges that another should take over.
+  bool has_laggard() const;
   bool needs_hashset() const { return !hashset && file.part_count() > 1; }
 };
 

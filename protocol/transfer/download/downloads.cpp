@@ -12,6 +12,9 @@ Downloads::Downloads(DownloadSettings settings, Switchboard& board, DownloadStor
 void Downloads::add(const FileKey& file, const Resume& resume) {
   if (downloads_.contains(file)) return;
   Download download{file, ++serials_, PartMap(file, {}), std::nullopt, {}, board_.now()};
+  std::array<std::uint8_t, 2> dice{};
+  board_.random()(dice);
+  download.first_choice = Reader(dice).u16();
   // Without the hashset, nothing ties the earlier parts to the file's hash.
   if (resume.hashset && is_hashset_of(file, *resume.hashset)) {
     download.hashset = resume.hashset;
@@ -36,8 +39,8 @@ void Downloads::remove(const FileKey& file) {
 }
 
 void Downloads::add_sources(const FileHash& hash, std::span<const Source> sources) {
-  for (auto at = downloads_.lower_bound({hash, 0}); at != downloads_.end() && at->first.hash == hash;
-       ++at) {
+  for (auto at = downloads_.lower_bound({hash, 0});
+       at != downloads_.end() && at->first.hash == hash; ++at) {
     for (const Source& source : sources) add_source(at->second, source);
     recruit(at->second);
   }
@@ -135,7 +138,8 @@ void Downloads::tick() {
     recruit(download);
   }
   for (const FileKey& file : whole) {
-    if (const auto found = downloads_.find(file); found != downloads_.end()) complete(found->second);
+    if (const auto found = downloads_.find(file); found != downloads_.end())
+      complete(found->second);
   }
   for (auto& [key, entry] : suppliers_) entry.supplier.advance();
   std::erase_if(suppliers_, [](const auto& item) {
@@ -145,15 +149,22 @@ void Downloads::tick() {
 }
 
 void Downloads::recruit(Download& download) {
+  if (download.offers.empty() || !(download.parts.has_unclaimed() || download.has_laggard()))
+    return;
   const std::uint64_t missing = download.file.size - download.parts.bytes_received();
-  const std::size_t wanted = std::min(most_active_per_file, (missing + block_size - 1) / block_size);
+  const std::size_t wanted =
+      std::min(most_active_per_file, (missing + block_size - 1) / block_size);
   auto active = static_cast<std::size_t>(std::ranges::count_if(download.offers, [&](auto& entry) {
     return entry.second.supplier->download() == &download && entry.second.supplier->is_promising();
   }));
   // Sources whose slot we hold already go first.
   for (const bool with_slot : {true, false}) {
-    for (const auto& [source, offer] : download.offers) {
-      if (active >= wanted) return;
+    auto at =
+        std::next(download.offers.begin(),
+                  static_cast<std::ptrdiff_t>(download.first_choice % download.offers.size()));
+    for (std::size_t left = download.offers.size(); left > 0 && active < wanted; --left, ++at) {
+      if (at == download.offers.end()) at = download.offers.begin();
+      const Download::Offer& offer = at->second;
       Supplier& supplier = *offer.supplier;
       if (supplier.holds_slot() != with_slot || board_.now() < offer.shunned_until) continue;
       if (!supplier.is_free()) continue;
@@ -165,7 +176,8 @@ void Downloads::recruit(Download& download) {
 
 void Downloads::relieve_laggards(Download& download) {
   const bool has_spare_source = std::ranges::any_of(download.offers, [&](const auto& entry) {
-    return entry.second.supplier->download() == &download && entry.second.supplier->is_out_of_work();
+    return entry.second.supplier->download() == &download &&
+           entry.second.supplier->is_out_of_work();
   });
   if (!has_spare_source || store_.is_congested()) return;
   for (auto& [source, offer] : download.offers) {
@@ -203,7 +215,8 @@ void Downloads::on_part_hashed(Download& download, PartIndex part, const PartHas
 
   const std::vector<SourceKey> senders = download.parts.reject(part);
   store_.on_bad_part(download.file, part, senders.size());
-  const auto culprit = senders.size() == 1 ? download.offers.find(senders[0]) : download.offers.end();
+  const auto culprit =
+      senders.size() == 1 ? download.offers.find(senders[0]) : download.offers.end();
   if (culprit == download.offers.end()) return;
   culprit->second.shunned_until = board_.now() + 6 * settings_.reask_interval;
   if (culprit->second.supplier->download() == &download) culprit->second.supplier->quit();

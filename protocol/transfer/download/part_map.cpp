@@ -28,6 +28,17 @@ bool PartMap::needs_any_of(const PartStatus& status) const {
   return false;
 }
 
+bool PartMap::can_claim(SourceKey source, const PartStatus& status) const {
+  for (std::size_t i = 0; i < parts_.size(); ++i) {
+    if (parts_[i].is_open_to(source) && status.has(static_cast<PartIndex>(i))) return true;
+  }
+  return false;
+}
+
+bool PartMap::has_unclaimed() const {
+  return std::ranges::any_of(parts_, [](const Part& part) { return !part.unclaimed.empty(); });
+}
+
 std::optional<ByteRange> PartMap::claim(SourceKey source, const PartStatus& status,
                                         std::uint64_t length) {
   // Its own part; then one that is nobody's, begun ones first; then a share of another's.
@@ -38,8 +49,7 @@ std::optional<ByteRange> PartMap::claim(SourceKey source, const PartStatus& stat
   Part* best = nullptr;
   for (std::size_t i = 0; i < parts_.size(); ++i) {
     Part& part = parts_[i];
-    const bool reserved = part.owner_only && part.owner && part.owner != source;
-    if (part.unclaimed.empty() || reserved || !status.has(static_cast<PartIndex>(i))) continue;
+    if (!part.is_open_to(source) || !status.has(static_cast<PartIndex>(i))) continue;
     if (best == nullptr || order(part) < order(*best)) best = &part;
     if (part.owner == source) break;
   }

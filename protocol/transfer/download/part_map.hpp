@@ -7,8 +7,8 @@ namespace paddock::protocol {
 
 /// Which bytes of one file are missing, who is fetching them, and who sent each part.
 ///
-/// No byte is claimed by two sources at once: every byte costs a handset's uplink. A source keeps to
-/// parts of its own while there are enough, so that a bad part names its sender.
+/// No byte is claimed by two sources at once: every byte costs a handset's uplink. A source keeps
+/// to parts of its own while there are enough, so that a bad part names its sender.
 class PartMap {
  public:
   PartMap(const FileKey& file, std::span<const PartIndex> verified);
@@ -16,6 +16,8 @@ class PartMap {
   /// Notes what a source has, so that rare parts go first.
   void count_holder(const PartStatus& status);
   bool needs_any_of(const PartStatus& status) const;
+  bool can_claim(SourceKey source, const PartStatus& status) const;
+  bool has_unclaimed() const;
 
   /// Up to `length` missing bytes of one part, now reserved for `source`.
   std::optional<ByteRange> claim(SourceKey source, const PartStatus& status, std::uint64_t length);
@@ -43,6 +45,10 @@ class PartMap {
     std::uint32_t holders = 0;
     bool owner_only = false;
     bool verified = false;
+
+    bool is_open_to(SourceKey source) const {
+      return !unclaimed.empty() && (!owner_only || !owner || owner == source);
+    }
   };
 
   void make_missing(PartIndex part);

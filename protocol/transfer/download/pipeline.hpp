@@ -9,7 +9,8 @@ namespace paddock::protocol {
 /// The ranges that are outstanding in one upload slot that a source gave us.
 ///
 /// Their length follows the source's speed. A request cannot be taken back, so a slow source should
-/// hold only a few seconds' worth; and aMule sends one range per tick, so a fast one needs long ones.
+/// hold only a few seconds' worth; and aMule sends one range per tick, so a fast one needs long
+/// ones.
 class Pipeline {
  public:
   struct Chunk {
@@ -53,7 +54,7 @@ class Pipeline {
   /// aMule ignores a range that it has served in this slot, even one of another file.
   std::set<ByteRange> requested_in_slot_;
   std::uint64_t range_limit_;
-  std::uint64_t range_length_ = std::min<std::uint64_t>(6 * data_per_packet, range_limit_);
+  std::uint64_t range_length_ = std::min<std::uint64_t>(2 * data_per_packet, range_limit_);
   TimePoint last_finish_;
   bool spent_ = false;
 };

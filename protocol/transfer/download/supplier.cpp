@@ -24,7 +24,7 @@ bool Supplier::is_promising() const {
 bool Supplier::is_lagging() const {
   if (!is_transferring() || pipeline_.is_empty() || peer() == nullptr) return false;
   return now() - std::max(peer()->last_heard, pipeline_.oldest_request()) > 5s ||
-         now() - pipeline_.oldest_request() > 30s;
+         now() - pipeline_.oldest_request() > 45s;
 }
 
 void Supplier::engage(Download& download) {
@@ -89,7 +89,7 @@ std::optional<Pipeline::Chunk> Supplier::on_message(const PeerMessage& message) 
                    if (is_about(refusal.hash)) shun(context_.settings.reask_interval);
                  },
                  [&](const AcceptUpload&) { open_slot(); },
-                 [&](const OutOfParts&) { lose_slot(Slot::asked); },
+                 [&](const OutOfParts&) { lose_slot(); },
                  [](const auto&) {},
              },
              message);
@@ -125,9 +125,11 @@ void Supplier::open_slot() {
   if (phase_ == Phase::queued) enter(Phase::transferring);
 }
 
-void Supplier::lose_slot(Slot next) {
+void Supplier::lose_slot() {
   if (slot_ != Slot::open) return;
-  slot_ = next;
+  // A source that takes back an unused slot may not have queued us again.
+  if (phase_ == Phase::idle) return quit();
+  slot_ = Slot::asked;
   slot_since_ = now();
   if (!is_transferring()) return;
   pipeline_.abandon(download_->parts);
@@ -174,8 +176,12 @@ void Supplier::finish_inquiry() {
   }
   // It may have more later, and asking what it has counts towards no ban.
   if (!download_->parts.needs_any_of(*status_)) return shun(at_most_reask(1min));
+  if (!download_->parts.can_claim(key(), *status_) && !download_->has_laggard()) {
+    return shun(at_most_reask(10s));
+  }
 
   if (slot_ == Slot::open) {
+    slot_since_ = now();
     enter(Phase::transferring);
     return transfer();
   }
@@ -205,9 +211,8 @@ void Supplier::transfer() {
   if (pipeline_.is_empty()) {
     if (pipeline_.is_spent()) return quit();
     if (context_.store.is_congested()) slot_since_ = now();
-    // It stays a while in case a part turns out bad or another source fails.
-    const bool useless = !download_->parts.needs_any_of(*status_) || now() - slot_since_ > 30s;
-    if (useless) shun(at_most_reask(1min));
+    // It stays a moment, in case the last parts turn out bad or a laggard is relieved.
+    if (now() - slot_since_ > 2s) shun(at_most_reask(3s));
     return;
   }
   // aMule can stop reading a link for good. A fast source that falls silent has done that, whereas

@@ -77,7 +77,7 @@ class Supplier {
   void finish_inquiry();
   void ask_for_slot();
   void open_slot();
-  void lose_slot(Slot next);
+  void lose_slot();
   void transfer();
   void shun(Duration wait);
   void fail();

@@ -107,7 +107,24 @@ TEST_F(Downloading, DoesNotWaitForASilentOrCrawlingSource) {
   me.download(file, {&silent, &seed(content, 500), &seed(content, 2'000'000)});
   world.run_for(500ms);
   silent.uplink = 0;
-  EXPECT_TRUE(finishes_within(40s));
+  EXPECT_TRUE(finishes_within(50s));
+}
+
+TEST_F(Downloading, LetsEquallySlowSourcesShareTheWork) {
+  const Bytes content = pattern(400'000);
+  const std::vector<Station*> seeds{&seed(content, 1600), &seed(content, 1600)};
+  me.download(file, seeds);
+  ASSERT_TRUE(finishes_within(150s));
+  EXPECT_EQ(seeds[0]->file_bytes_sent + seeds[1]->file_bytes_sent, file.size);
+}
+
+TEST_F(Downloading, SpreadsDownloadersOverTheSources) {
+  std::vector<Station*> seeds(10);
+  for (Station*& station : seeds) station = &seed(pattern(1000), 1'000'000);
+  for (int i = 0; i < 20; ++i) world.add().download(file, seeds);
+  world.run_for(1s);
+  EXPECT_GE(
+      std::ranges::count_if(seeds, [](auto* station) { return station->file_bytes_sent > 0; }), 6);
 }
 
 TEST_F(Downloading, WaitsOutAGprsSourceThatIsTheOnlyOne) {

@@ -38,8 +38,9 @@ void Station::download(const FileKey& file, const std::vector<Station*>& from,
                        const Downloads::Resume& resume) {
   contents[file].resize(file.size);
   node.downloads().add(file, resume);
-  for (const Station* station : from)
-    node.downloads().add_sources(file.hash, {&station->source, 1});
+  std::vector<Source> sources(from.size());
+  std::ranges::transform(from, sources.begin(), &Station::source);
+  node.downloads().add_sources(file.hash, sources);
 }
 
 void Station::lose_coverage() {
