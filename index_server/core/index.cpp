@@ -121,9 +121,11 @@ bool Index::receive_control(Client& client, const protocol::Packet& packet) {
     cache_link_.note_packet();
     const auto message = runtime::decode_cache_message(packet);
     if (!message) return false;
-    std::visit(protocol::Overloaded{[](const runtime::Demand&) {},
-                                    [&](const auto& news) { cache_link_.receive(news); }},
-               *message);
+    std::visit(
+        protocol::Overloaded{[&](const runtime::CacheState& state) { cache_link_.receive(state); },
+                             [&](const runtime::FileDropped& gone) { cache_link_.receive(gone); },
+                             [](const auto&) {}},
+        *message);
     return true;
   }
   auto message = runtime::decode_crawler_message(packet);

@@ -13,6 +13,8 @@ namespace cache_op {
 constexpr std::uint8_t state = first_control_opcode + 3;
 constexpr std::uint8_t dropped = first_control_opcode + 4;
 constexpr std::uint8_t demand = first_control_opcode + 5;
+constexpr std::uint8_t evict = first_control_opcode + 6;
+constexpr std::uint8_t holder = first_control_opcode + 7;
 }  // namespace cache_op
 
 Demand read_demand(Reader& in) {
@@ -33,6 +35,8 @@ std::optional<CacheMessage> decode_cache_message(const protocol::Packet& packet)
         return CacheState{in.address(), in.u8() != 0, protocol::Duration(in.u64())};
       case cache_op::dropped: return FileDropped{{in.file_hash(), in.u64()}};
       case cache_op::demand: return read_demand(in);
+      case cache_op::evict: return Evict{in.file_hash()};
+      case cache_op::holder: return AddressHolder{in.address(), in.text(), in.text()};
       default: return std::nullopt;
     }
   });
@@ -57,6 +61,16 @@ protocol::Bytes encode(const Demand& demand) {
       out.digest(entry.file.hash).u64(entry.file.size).u32(entry.requests).u32(entry.repeats);
       out.u32(entry.sources).text(entry.name);
     }
+  });
+}
+
+protocol::Bytes encode(const Evict& order) {
+  return make_frame(Family::edonkey, cache_op::evict, [&](Writer& out) { out.digest(order.hash); });
+}
+
+protocol::Bytes encode(const AddressHolder& holder) {
+  return make_frame(Family::edonkey, cache_op::holder, [&](Writer& out) {
+    out.address(holder.address).text(holder.imsi).text(holder.msisdn);
   });
 }
 

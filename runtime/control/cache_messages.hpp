@@ -61,7 +61,25 @@ struct Demand {
   bool operator==(const Demand&) const = default;
 };
 
-using CacheMessage = std::variant<CacheState, FileDropped, Demand>;
+/// From the index: the cache must not hold this hash. It drops the file, its fetch and its pin.
+struct Evict {
+  protocol::FileHash hash;
+
+  bool operator==(const Evict&) const = default;
+};
+
+/// From the index: who has an address from now on, for the cache's usage records. It is sent for
+/// every attached subscriber that has logged in or asked, again on each new link, and when that
+/// changes. With both numbers empty, nobody is known to have the address.
+struct AddressHolder {
+  protocol::Ipv4 address;
+  std::string imsi;
+  std::string msisdn;
+
+  bool operator==(const AddressHolder&) const = default;
+};
+
+using CacheMessage = std::variant<CacheState, FileDropped, Demand, Evict, AddressHolder>;
 
 /// Nothing for a packet of another kind. Throws DecodeError.
 std::optional<CacheMessage> decode_cache_message(const protocol::Packet& packet);
@@ -69,5 +87,7 @@ std::optional<CacheMessage> decode_cache_message(const protocol::Packet& packet)
 protocol::Bytes encode(const CacheState& state);
 protocol::Bytes encode(const FileDropped& dropped);
 protocol::Bytes encode(const Demand& demand);
+protocol::Bytes encode(const Evict& order);
+protocol::Bytes encode(const AddressHolder& holder);
 
 }  // namespace paddock::runtime

@@ -58,6 +58,8 @@ TEST(CacheMessages, SurviveTheWire) {
   const protocol::FileKey file{{{1, 2}}, std::uint64_t{5} << 32};
   check(CacheState{protocol::localhost, true, std::chrono::minutes(15)});
   check(FileDropped{file});
+  check(Evict{file.hash});
+  check(AddressHolder{protocol::localhost, "001010000000001", ""});
   check(Demand{9, {{file, 5, 2, 3, "name"}, {}}});
 }
 
