@@ -165,11 +165,29 @@ Bytes encode(const ServerList& list) {
   });
 }
 
+SearchResultsWriter::SearchResultsWriter(TagForm form, std::size_t expected_records) : form_(form) {
+  constexpr std::size_t usual_record = 100;
+  out_.reserve((expected_records + 1) * usual_record);
+  begin_frame(out_, Family::edonkey, server_op::search_results);
+  out_.u32(0);
+}
+
+void SearchResultsWriter::add(const FileRecord& record) {
+  write_file_record(out_, record, form_);
+  ++count_;
+}
+
+Bytes SearchResultsWriter::finish(bool more) {
+  if (more) out_.u8(1);
+  out_.patch_u32(frame_header_size, count_);
+  end_frame(out_, 0);
+  return out_.take();
+}
+
 Bytes encode(const SearchResults& results, TagForm form) {
-  return make_frame(Family::edonkey, server_op::search_results, [&](Writer& out) {
-    write_file_records(out, results.files, form);
-    if (results.more) out.u8(1);
-  });
+  SearchResultsWriter writer(form, results.files.size());
+  for (const FileRecord& record : results.files) writer.add(record);
+  return writer.finish(results.more);
 }
 
 Bytes encode(const FoundSources& found) {

@@ -112,6 +112,20 @@ Bytes encode(const CallbackRequested& callback);
 Bytes encode(const CallbackFailed& failure);
 Bytes encode(const Rejected& rejection);
 
+/// Encodes SearchResults from one record at a time.
+class SearchResultsWriter {
+ public:
+  SearchResultsWriter(TagForm form, std::size_t expected_records);
+
+  void add(const FileRecord& record);
+  Bytes finish(bool more);
+
+ private:
+  Writer out_;
+  TagForm form_;
+  std::uint32_t count_ = 0;
+};
+
 /// The body of FoundSources, which UDP carries too.
 FoundSources read_found_sources(Reader& in, bool obfuscation);
 void write_found_sources(Writer& out, const FoundSources& found, bool obfuscation);
