@@ -81,7 +81,9 @@ bool Statement::is_null(int column) const {
 Database::Database(const std::filesystem::path& path, int open_flags, const Schema& schema)
     : connection_(nullptr, sqlite3_close_v2) {
   sqlite3* connection = nullptr;
-  const int status = sqlite3_open_v2(path.c_str(), &connection, open_flags, nullptr);
+  // A connection is for one thread at a time, so its calls need no lock.
+  const int status =
+      sqlite3_open_v2(path.c_str(), &connection, open_flags | SQLITE_OPEN_NOMUTEX, nullptr);
   connection_.reset(connection);
   if (status != SQLITE_OK) throw database_error(connection, path.c_str());
   sqlite3_busy_timeout(connection, 5000);
