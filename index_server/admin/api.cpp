@@ -55,13 +55,12 @@ Json file_json(const FileKey& file, const std::string& name) {
 
 Json results_of(const Directory& directory, const Page& page) {
   Json results = Json::array();
-  for (std::size_t i = 0; i < page.records.size(); ++i) {
-    const FileRecord& record = page.records[i];
+  page.for_each(directory.catalog, [&](const FileRecord& record, FileId file) {
     Json& result = results.emplace_back(file_json(record.file, record.name));
     result["sources"] = record.sources;
     result["complete_sources"] = record.complete_sources;
-    result["cached"] = directory.is_served_by_cache(page.files[i]);
-  }
+    result["cached"] = directory.is_served_by_cache(file);
+  });
   return {{"results", std::move(results)}, {"more", page.more}};
 }
 

@@ -86,13 +86,14 @@ bool Catalog::is_disproved(FileId id) const {
   return disproved;
 }
 
-FileRecord Catalog::record_of(NameId id) const {
+void Catalog::read_record(NameId id, FileRecord& record) const {
   const File& file = files_[names_[id].file];
-  FileRecord record{.file = file.key(),
-                    .sources = static_cast<std::uint32_t>(file.holdings.size()),
-                    .complete_sources = static_cast<std::uint32_t>(file.complete_sources)};
+  record.file = file.key();
+  record.id = {};
+  record.port = 0;
+  record.sources = static_cast<std::uint32_t>(file.holdings.size());
+  record.complete_sources = static_cast<std::uint32_t>(file.complete_sources);
   names_[id].label.fill(record);
-  return record;
 }
 
 std::span<const FileId> Catalog::share_of(ClientSlot slot) const {

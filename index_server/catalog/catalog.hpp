@@ -47,8 +47,8 @@ class Catalog {
 
   const File& operator[](FileId id) const { return files_[id]; }
   const Names& names() const { return names_; }
-  /// As a search result that names no source.
-  FileRecord record_of(NameId id) const;
+  /// Makes `record` a search result that names no source, in the memory that it has.
+  void read_record(NameId id, FileRecord& record) const;
   std::span<const FileId> share_of(ClientSlot slot) const;
 
   std::size_t file_count() const { return files_.size(); }

@@ -54,7 +54,11 @@ bool Label::has_details() const { return header() >= details_flag; }
 
 void Label::fill(FileRecord& record) const {
   record.name = name();
-  if (!has_details()) return;
+  if (!has_details()) {
+    record.type = protocol::FileType::unknown;
+    if (record.media != protocol::MediaInfo{}) record.media = {};
+    return;
+  }
   const std::uint8_t* details = block_.get() + 2 + record.name.size();
   protocol::Reader in({details + 4, protocol::Reader({details, 4}).u32()});
   protocol::MediaInfo& media = record.media;

@@ -4,7 +4,10 @@
 
 namespace paddock::index_server {
 
-WordKey key_of_word(std::string_view word) { return WordKey{fingerprint_of(word)}; }
+WordKey key_of_word(std::string_view word) {
+  // Abseil leaves a std::string_view to std::hash, which has no seed.
+  return WordKey{fingerprint_of(absl::string_view(word.data(), word.size()))};
+}
 
 absl::InlinedVector<WordKey, 32> words_in_name(std::string_view name) {
   absl::InlinedVector<WordKey, 32> words;

@@ -14,17 +14,10 @@ void Outbox::send_sources(const Client& client, const FileHash& hash, std::vecto
   }
 }
 
-void Outbox::send_results(const Client& client, std::vector<FileRecord> records, bool more) {
-  const protocol::TagForm form = client.features.tag_form();
-  if (client.link == nullptr) {
-    for (const Bytes& datagram : encode(protocol::UdpSearchResults{{std::move(records)}}, form)) {
-      send_datagram(client.path, datagram);
-    }
-    return;
-  }
+void Outbox::send_packed(const Client& client, Bytes frame) {
   // Packing has a fixed cost, and saves little on an answer that fits one IP packet anyway.
   constexpr std::size_t smallest_packed = 1400;
-  Bytes frame = encode(protocol::SearchResults{{std::move(records)}, more}, form);
+
   if (client.features.zlib && frame.size() >= smallest_packed) {
     frame = protocol::pack_frame(std::move(frame), deflater_);
   }

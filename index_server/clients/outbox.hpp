@@ -13,7 +13,8 @@ class Outbox {
   explicit Outbox(const Surroundings& surroundings) : surroundings_(surroundings) {}
 
   void send_sources(const Client& client, const FileHash& hash, std::vector<Source> sources);
-  void send_results(const Client& client, std::vector<FileRecord> records, bool more);
+  /// Over TCP, with zlib if the client reads that and it pays.
+  void send_packed(const Client& client, Bytes frame);
   void send_datagram(const ReturnPath& path, ByteView plain) const;
 
  private:

@@ -198,7 +198,7 @@ void Index::pass_on_callback(Client& client, ClientId target) {
 }
 
 void Index::search(const protocol::SearchExpression& expression,
-                   std::function<void(Page)> deliver) {
+                   std::function<void(const Page&)> deliver) {
   searches_.start(expression, {.deliver = std::move(deliver)});
 }
 

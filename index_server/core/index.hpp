@@ -37,7 +37,8 @@ class Index {
   }
 
   /// For the admin API.
-  void search(const protocol::SearchExpression& expression, std::function<void(Page)> deliver);
+  void search(const protocol::SearchExpression& expression,
+              std::function<void(const Page&)> deliver);
   runtime::FileDemand demand_for(const FileKey& file) const { return cache_link_.demand_for(file); }
 
   /// Call this every tick_period.

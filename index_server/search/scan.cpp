@@ -52,6 +52,7 @@ bool Scan::step() {
     effort_ += candidates.size() + effort_of_term;
     const std::span<const NameId> ids = promising(candidates, kept);
     if (!is_one_word() || any_file_may_repeat_) prefetch_records(catalog_, ids, std::identity());
+    matches_.reserve(std::min(ids.size(), 2 * limit_ + 1));
     for (const NameId id : ids) consider(id);
   }
   was_interrupted_ = true;
@@ -113,7 +114,10 @@ void Scan::consider(NameId id) {
 
 bool Scan::is_match(NameId id) {
   effort_ += effort_per_match_;
-  if (!plan_.words_decide) return query_.matches(catalog_.record_of(id));
+  if (!plan_.words_decide) {
+    catalog_.read_record(id, candidate_);
+    return query_.matches(candidate_);
+  }
   const auto words = words_in_name(catalog_.names()[id].label.name());
   return std::ranges::all_of(
       plan_.required, [&](WordKey word) { return std::ranges::find(words, word) != words.end(); });
@@ -143,8 +147,7 @@ Page Scan::take_page() {
   prefetch_records<Match>(catalog_, matches_, &Match::name);
   std::ranges::sort(matches_, std::greater(), &Match::rank);
 
-  page.records.reserve(matches_.size());
-  page.files.reserve(matches_.size());
+  page.names.reserve(matches_.size());
   for (const Match& match : matches_) {
     const FileId file = names[match.name].file;
     if (catalog_.is_disproved(file)) continue;
@@ -155,8 +158,7 @@ Page Scan::take_page() {
       shown =
           names.best(catalog_[file], [&](NameId id) { return id == match.name || is_match(id); });
     }
-    page.records.push_back(catalog_.record_of(shown));
-    page.files.push_back(file);
+    page.names.push_back(shown);
   }
   return page;
 }

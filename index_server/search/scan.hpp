@@ -2,17 +2,10 @@
 
 #include <absl/container/flat_hash_set.h>
 
+#include "paddock/index_server/search/page.hpp"
 #include "paddock/index_server/search/plan.hpp"
 
 namespace paddock::index_server {
-
-/// Search results, best-sourced first.
-struct Page {
-  std::vector<FileRecord> records;
-  /// For each record. FileId::none for a file that only outside servers know.
-  std::vector<FileId> files;
-  bool more = false;
-};
 
 /// One search of the catalog. It works in steps, between which the catalog may change, so that a
 /// costly search holds up nobody else.
@@ -56,6 +49,7 @@ class Scan {
   std::size_t effort_ = 0;
   /// The catalog may have changed since a match was found.
   bool was_interrupted_ = false;
+  FileRecord candidate_;
 
   std::vector<Match> matches_;
   /// A name must rank above this to be of use.

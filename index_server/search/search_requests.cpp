@@ -1,5 +1,7 @@
 #include "paddock/index_server/search/search_requests.hpp"
 
+#include "paddock/protocol/server/datagrams.hpp"
+
 namespace paddock::index_server {
 namespace {
 
@@ -25,7 +27,7 @@ void SearchRequests::next_page(Client& client) {
 void SearchRequests::answer_with_nothing(Client& client) {
   conclude(client);
   client.search = {};
-  directory_.outbox.send_results(client, {}, false);
+  deliver(client, {});
 }
 
 void SearchRequests::conclude(Client& client) {
@@ -35,34 +37,48 @@ void SearchRequests::conclude(Client& client) {
 void SearchRequests::start(Client& client) {
   const bool by_datagram = client.kind == ClientKind::visitor;
   // The client outlives its search, since its departure cancels that.
-  client.search.open = searches_.start(
-      client.search.expression,
-      {.limit = by_datagram ? most_datagram_results : Searches::page_size,
-       .skipped = client.search.listed,
-       .in_instalments = by_datagram,
-       .deliver = [this, &client](Page page) { deliver(client, std::move(page)); }});
+  client.search.open =
+      searches_.start(client.search.expression,
+                      {.limit = by_datagram ? most_datagram_results : Searches::page_size,
+                       .skipped = client.search.listed,
+                       .in_instalments = by_datagram,
+                       .deliver = [this, &client](const Page& page) { deliver(client, page); }});
 }
 
-void SearchRequests::deliver(Client& client, Page page) {
+void SearchRequests::deliver(Client& client, const Page& page) {
+  const Catalog& catalog = directory_.catalog;
+  if (client.kind == ClientKind::visitor) {
+    protocol::UdpSearchResults results;
+    page.for_each(catalog, [&](FileRecord& record, FileId file) {
+      if (prepare(client, record, file)) results.files.push_back(record);
+    });
+    for (const Bytes& datagram : encode(results, client.features.tag_form())) {
+      directory_.outbox.send_datagram(client.path, datagram);
+    }
+    return;
+  }
+
   std::vector<FileId>& listed = client.search.listed;
-  const bool more = page.more && client.kind != ClientKind::visitor &&
-                    listed.size() + page.files.size() < most_paged_results;
+  const bool more = page.more && listed.size() + page.size() < most_paged_results;
   if (more) {
-    listed.insert(listed.end(), page.files.begin(), page.files.end());
+    listed.reserve(listed.size() + page.size());
   } else {
     listed = std::vector<FileId>();
   }
+  protocol::SearchResultsWriter results(client.features.tag_form(), page.size());
+  page.for_each(catalog, [&](FileRecord& record, FileId file) {
+    if (more) listed.push_back(file);
+    if (prepare(client, record, file)) results.add(record);
+  });
+  directory_.outbox.send_packed(client, results.finish(more));
+}
 
-  for (std::size_t i = 0; i < page.records.size(); ++i) {
-    if (const auto source = chooser_.choose_for_result(client, page.files[i])) {
-      page.records[i].id = source->id;
-      page.records[i].port = source->port;
-    }
+bool SearchRequests::prepare(const Client& client, FileRecord& record, FileId file) {
+  if (const auto source = chooser_.choose_for_result(client, file)) {
+    record.id = source->id;
+    record.port = source->port;
   }
-  if (!client.features.large_files) {
-    std::erase_if(page.records, [](const FileRecord& record) { return record.file.is_large(); });
-  }
-  directory_.outbox.send_results(client, std::move(page.records), more);
+  return client.features.large_files || !record.file.is_large();
 }
 
 }  // namespace paddock::index_server

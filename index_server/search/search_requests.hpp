@@ -20,7 +20,9 @@ class SearchRequests {
 
  private:
   void start(Client& client);
-  void deliver(Client& client, Page page);
+  void deliver(Client& client, const Page& page);
+  /// False for a result that the client could not use.
+  bool prepare(const Client& client, FileRecord& record, FileId file);
 
   Directory& directory_;
   Searches& searches_;

@@ -18,9 +18,9 @@ std::optional<runtime::SearchId> Searches::start(const protocol::SearchExpressio
   const bool is_first_page = order.skipped.empty();
   Scan scan(directory_.catalog, expression, order.limit, std::exchange(order.skipped, {}));
   const bool is_scanned = scan.step();
-  Page local = is_scanned ? scan.take_page() : Page();
+  const Page local = is_scanned ? scan.take_page() : Page();
   if (is_scanned && !needs_crawler(scan.plan(), local, is_first_page)) {
-    order.deliver(std::move(local));
+    order.deliver(local);
     return std::nullopt;
   }
 
@@ -29,9 +29,9 @@ std::optional<runtime::SearchId> Searches::start(const protocol::SearchExpressio
   search.expression = expression;
   search.order = std::move(order);
   search.is_first_page = is_first_page;
-  search.local = std::move(local);
+
   if (is_scanned) {
-    ask_crawler(id, search);
+    ask_crawler(id, search, local);
   } else {
     search.scan.emplace(std::move(scan));
     search.deadline = directory_.now() + longest_scan;
@@ -52,12 +52,12 @@ bool Searches::work() {
     scanning_.push_back(id);
     return true;
   }
-  search.local = search.scan->take_page();
-  if (needs_crawler(search.scan->plan(), search.local, search.is_first_page)) {
+  const Page local = search.scan->take_page();
+  if (needs_crawler(search.scan->plan(), local, search.is_first_page)) {
     search.scan.reset();
-    ask_crawler(id, search);
+    ask_crawler(id, search, local);
   } else {
-    search.order.deliver(std::move(search.local));
+    search.order.deliver(local);
     open_.erase(found);
   }
   return true;
@@ -66,14 +66,15 @@ bool Searches::work() {
 bool Searches::needs_crawler(const Plan& plan, const Page& page, bool is_first_page) const {
   const std::size_t wanted = directory_.config.enough_results;
   const std::size_t enough = plan.is_by_hash ? std::min<std::size_t>(wanted, 1) : wanted;
-  return is_first_page && !plan.is_related && !page.more && page.records.size() < enough &&
+  return is_first_page && !plan.is_related && !page.more && page.size() < enough &&
          directory_.can_ask_crawler();
 }
 
-void Searches::ask_crawler(runtime::SearchId id, Open& search) {
+void Searches::ask_crawler(runtime::SearchId id, Open& search, const Page& local) {
+  search.local = local.copy_records(directory_.catalog);
   search.deadline = directory_.crawler_deadline();
   directory_.ask_crawler(encode(runtime::SearchQuestion{id, search.expression}));
-  if (search.order.in_instalments) search.order.deliver(search.local);
+  if (search.order.in_instalments) search.order.deliver(local);
 }
 
 void Searches::receive(runtime::SearchAnswer answer) {
@@ -113,9 +114,9 @@ void Searches::finish(runtime::SearchId id) {
   search.order.deliver(search.scan ? search.scan->take_page() : merged(search));
 }
 
-Page Searches::merged(Open& search) const {
+Page Searches::merged(Open& search) {
   Page page;
-  for (FileRecord& record : search.local.records) {
+  for (FileRecord& record : search.local) {
     if (const auto twin = search.outside.extract(record.file)) {
       record.sources = saturating_sum(record.sources, twin.mapped().sources);
       record.complete_sources =
@@ -126,12 +127,9 @@ Page Searches::merged(Open& search) const {
   for (auto& [key, record] : search.outside) page.records.push_back(std::move(record));
   std::ranges::stable_sort(page.records, std::greater(), &FileRecord::sources);
   if (search.order.in_instalments) {
-    page.records.resize(
-        std::min(page.records.size(), search.order.limit - search.local.records.size()));
+    page.records.resize(std::min(page.records.size(), search.order.limit - search.local.size()));
   }
-  for (const FileRecord& record : page.records) {
-    page.files.push_back(directory_.catalog.find(record.file));
-  }
+
   return page;
 }
 

@@ -21,7 +21,7 @@ class Searches {
     /// The asker takes results in instalments, so those from the catalog need not wait.
     bool in_instalments = false;
     /// Called once, or with instalments up to twice. It must not start or end a search.
-    std::function<void(Page)> deliver;
+    std::function<void(const Page&)> deliver;
   };
 
   explicit Searches(Directory& directory) : directory_(directory) {}
@@ -46,13 +46,13 @@ class Searches {
     /// Set until the catalog has been searched.
     std::optional<Scan> scan;
     bool is_first_page = true;
-    Page local;
+    std::vector<FileRecord> local;
     std::map<FileKey, FileRecord> outside;
   };
 
   bool needs_crawler(const Plan& plan, const Page& page, bool is_first_page) const;
-  void ask_crawler(runtime::SearchId id, Open& search);
-  Page merged(Open& search) const;
+  void ask_crawler(runtime::SearchId id, Open& search, const Page& local);
+  static Page merged(Open& search);
 
   Directory& directory_;
   std::map<runtime::SearchId, Open> open_;

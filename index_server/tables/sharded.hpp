@@ -35,7 +35,7 @@ class Sharded {
     return x * (4 * one - x) / (3 * one * one / shard_count);
   }
 
-  static constexpr std::size_t shard_count = 256;
+  static constexpr std::size_t shard_count = 64;
 
   std::vector<Table> shards_ = std::vector<Table>(shard_count);
 };

@@ -31,7 +31,8 @@ std::optional<std::string> spaced_ascii_words(std::string_view text) {
   for (const std::uint8_t byte : bytes_of(text)) {
     const char folded = ascii_folding[byte];
     if (folded == 0) return std::nullopt;
-    if (folded != ' ' || last != ' ') *end++ = folded;
+    *end = folded;
+    end += static_cast<int>(folded != ' ') | static_cast<int>(last != ' ');
     last = folded;
   }
   spaced.resize(static_cast<std::size_t>(end - spaced.data()) + (last == ' ' ? 0 : 1));

@@ -33,7 +33,8 @@ Page search_all(const Catalog& catalog, const SearchExpression& expression, std:
 
 std::vector<std::string> names_found(const Catalog& catalog, const std::string& words) {
   std::vector<std::string> names;
-  for (const FileRecord& record : search_all(catalog, {Keywords{words}}, 200).records) {
+  for (const FileRecord& record :
+       search_all(catalog, {Keywords{words}}, 200).copy_records(catalog)) {
     names.push_back(record.name);
   }
   return names;
@@ -178,12 +179,13 @@ TEST_F(ChurnedCatalog, SearchesAgreeWithTryingEveryName) {
     expected.resize(std::min(expected.size(), limit));
 
     std::vector<std::size_t> counts;
-    for (const FileRecord& record : page.records) {
+    std::set<FileKey> files;
+    for (const FileRecord& record : page.copy_records(catalog)) {
       EXPECT_TRUE(query.matches(record));
+      EXPECT_TRUE(files.insert(record.file).second);
       counts.push_back(record.sources);
     }
     ASSERT_EQ(counts, expected) << round;
-    ASSERT_EQ(std::set(page.files.begin(), page.files.end()).size(), page.files.size());
   }
 }
 
@@ -197,7 +199,7 @@ TEST(Scan, ListsNothingWrongWhenTheCatalogChangesBetweenSteps) {
   for (std::uint32_t i = 0; i < 100; ++i) catalog.offer(sharer(0), {numbered_file(i), "new song"});
   while (!scan.step()) {
   }
-  EXPECT_THAT(scan.take_page().records, IsEmpty());
+  EXPECT_EQ(scan.take_page().size(), 0);
 }
 
 }  // namespace
