@@ -5,7 +5,7 @@ namespace {
 
 /// Where the sharer's holding is, or belongs.
 Holding* place_in(File& file, Sharer sharer) {
-  return std::ranges::lower_bound(file.holdings, Holding(sharer));
+  return std::ranges::lower_bound(file.holdings, Holding(sharer), std::less());
 }
 
 Holding* holding_in(File& file, Sharer sharer) {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <compare>
 #include <cstdint>
 
 namespace paddock::index_server {
@@ -17,7 +16,7 @@ struct Sharer {
   Tier tier = Tier::reachable;
   ClientSlot slot{};
 
-  auto operator<=>(const Sharer&) const = default;
+  bool operator==(const Sharer&) const = default;
 };
 
 /// One source record, in 32 bits: who has the file, whether all of it, and under which name.
@@ -38,7 +37,7 @@ class Holding {
   constexpr std::uint16_t name_number() const { return bits_ % most_names; }
 
   /// By tier, then by slot.
-  auto operator<=>(const Holding&) const = default;
+  constexpr bool operator<(Holding other) const { return bits_ < other.bits_; }
 
  private:
   std::uint32_t bits_;

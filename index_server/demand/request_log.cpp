@@ -46,12 +46,14 @@ void RequestLog::add(const SourceRequest& request) {
 }
 
 void RequestLog::flush() {
+  const std::size_t count = waiting_.size();
   worker_.submit(
       [this, rows = std::exchange(waiting_, {}), limits = config_] {
         store(rows, limits);
         return runtime::Worker::Then();
       },
       [this](const std::string& cause) { log_.error("the request log failed: {}", cause); });
+  waiting_.reserve(count + count / 4);
 }
 
 void RequestLog::store(const std::vector<LoggedRequest>& rows,

@@ -47,7 +47,7 @@ class Searches {
     std::optional<Scan> scan;
     bool is_first_page = true;
     std::vector<FileRecord> local;
-    std::map<FileKey, FileRecord> outside;
+    absl::flat_hash_map<FileKey, FileRecord> outside;
   };
 
   bool needs_crawler(const Plan& plan, const Page& page, bool is_first_page) const;

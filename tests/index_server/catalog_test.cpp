@@ -164,7 +164,7 @@ class ChurnedCatalog : public testing::Test {
 
   std::mt19937 random{2};
   Catalog catalog;
-  std::map<FileKey, std::map<std::uint32_t, std::string>> model;
+  absl::flat_hash_map<FileKey, std::map<std::uint32_t, std::string>> model;
 };
 
 TEST_F(ChurnedCatalog, SearchesAgreeWithTryingEveryName) {
@@ -179,7 +179,7 @@ TEST_F(ChurnedCatalog, SearchesAgreeWithTryingEveryName) {
     expected.resize(std::min(expected.size(), limit));
 
     std::vector<std::size_t> counts;
-    std::set<FileKey> files;
+    absl::flat_hash_set<FileKey> files;
     for (const FileRecord& record : page.copy_records(catalog)) {
       EXPECT_TRUE(query.matches(record));
       EXPECT_TRUE(files.insert(record.file).second);

@@ -3,8 +3,6 @@
 #include <gmock/gmock.h>
 
 #include <list>
-#include <map>
-#include <set>
 
 #include "paddock/index_server/clients/session.hpp"
 #include "paddock/runtime/config/config.hpp"
@@ -103,10 +101,10 @@ class IndexTest : public testing::Test {
 TEST_F(IndexTest, DrawsTwoHundredSourcesUniformlyAndNeverTheAsker) {
   for (int i = 0; i < 400; ++i) offering(join(i % 2 == 0));
   Party& asker = offering(join());
-  std::map<ClientId, int> times;
+  absl::flat_hash_map<ClientId, int> times;
   for (int round = 0; round < 400; ++round) {
     const Ids ids = ask(asker);
-    ASSERT_EQ(std::set(ids.begin(), ids.end()).size(), 200);
+    ASSERT_EQ(absl::flat_hash_set<ClientId>(ids.begin(), ids.end()).size(), 200);
     for (const ClientId id : ids) ++times[id];
   }
   EXPECT_EQ(times.size(), 400);
