@@ -61,7 +61,8 @@ Config read_config(const YamlValue& root, const std::filesystem::path& base,
   config.index = read_index_config(section("index"));
   config.cache = read_cache_config(section("cache"), strategies);
   config.crawler = read_crawler_config(section("crawler"), base);
-  read_reserved_section(section("radius"), "RADIUS accounting", "listen", {"secret", "clients"});
+  config.radius = read_radius_config(section("radius"));
+  config.control = read_control_config(section("control"), base);
   read_reserved_section(section("cluster"), "clustering", "nats", {});
   top.finish();
   return config;

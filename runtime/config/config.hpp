@@ -1,8 +1,10 @@
 #pragma once
 
 #include "paddock/runtime/config/cache_config.hpp"
+#include "paddock/runtime/config/control_config.hpp"
 #include "paddock/runtime/config/crawler_config.hpp"
 #include "paddock/runtime/config/index_config.hpp"
+#include "paddock/runtime/config/radius_config.hpp"
 #include "paddock/runtime/service/log_level.hpp"
 
 namespace paddock::runtime {
@@ -25,6 +27,8 @@ struct Config {
   IndexConfig index;
   CacheConfig cache;
   CrawlerConfig crawler;
+  RadiusConfig radius;
+  ControlConfig control;
 };
 
 /// `strategies` are the names that cache.strategy may have. Relative paths start at `base`.
