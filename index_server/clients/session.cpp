@@ -27,6 +27,8 @@ constexpr std::uint8_t most_malformed_packets = 50;
 
 /// A turn is a few milliseconds of work, in units of about two microseconds.
 constexpr std::size_t effort_per_turn = 2000;
+/// Once all clients together have had that much, input larger than this waits for a later turn.
+constexpr std::size_t small_input = 512;
 
 std::size_t effort_of(const protocol::Packet& packet) {
   const bool is_search = packet.opcode == 0x16 || packet.opcode == 0x21;
@@ -79,7 +81,10 @@ void Session::receive(protocol::MutableByteView bytes) {
     index_.directory().counters.malformed_packets.add();
     return refuse(Refusal::bad_packet, error.what());
   }
-  resume();
+  const Directory& directory = index_.directory();
+  const bool can_wait = bytes.size() > small_input && !is_ours() &&
+                        directory.turn_effort.at(directory.now()) >= effort_per_turn;
+  can_wait ? end_turn() : resume();
 }
 
 void Session::resume() {
@@ -92,8 +97,10 @@ void Session::resume() {
     refuse(Refusal::bad_packet, error.what());
   }
   is_gathering_output_ = false;
-  if (phase_ == Phase::closed) return;
+  if (phase_ != Phase::closed) end_turn();
+}
 
+void Session::end_turn() {
   if (channel_.has_unread()) channel_.keep_unread();
   flush();
   if (phase_ == Phase::closed) return;
@@ -103,6 +110,7 @@ void Session::resume() {
 }
 
 void Session::read_packets() {
+  Directory& directory = index_.directory();
   for (std::size_t effort = 0; effort < effort_per_turn || !channel_.has_unread();) {
     if (phase_ == Phase::closed || phase_ == Phase::checking_port) return;
     // Our own processes are always heard, or a full pipe each way would stop both ends.
@@ -111,6 +119,7 @@ void Session::read_packets() {
     if (!packet) return;
     has_had_packet_ = true;
     effort += effort_of(*packet);
+    directory.turn_effort.add(directory.now(), effort_of(*packet));
     handle(*packet);
   }
 }

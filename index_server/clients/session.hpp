@@ -59,6 +59,7 @@ class Session final : public Link {
   enum class Phase : std::uint8_t { before_login, checking_port, logged_in, closed };
 
   void read_packets();
+  void end_turn();
   void handle(const protocol::Packet& packet);
   void handle_before_login(const protocol::Packet& packet);
   void handle_handshake(const protocol::Packet& packet);

@@ -34,6 +34,20 @@ struct CrawlerStatus {
   std::uint32_t usable_servers = 0;
 };
 
+/// The work done for clients in one turn of the loop, during which the time stands still.
+class TurnEffort {
+ public:
+  std::size_t at(TimePoint now) const { return now == turn_ ? effort_ : 0; }
+  void add(TimePoint now, std::size_t effort) {
+    effort_ = at(now) + effort;
+    turn_ = now;
+  }
+
+ private:
+  TimePoint turn_;
+  std::size_t effort_ = 0;
+};
+
 /// What the index knows. The classes that answer requests all work on this.
 struct Directory {
   Directory(Surroundings world, Duration interval)
@@ -62,6 +76,7 @@ struct Directory {
   Outbox outbox{surroundings};
   /// What all connections hold of unfinished packets and unsent answers.
   std::size_t buffered_bytes = 0;
+  TurnEffort turn_effort;
 
   Clients clients;
   Catalog catalog;

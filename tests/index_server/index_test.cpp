@@ -246,6 +246,21 @@ TEST_F(IndexTest, ABurstOfSearchesIsTakenInTurns) {
   EXPECT_EQ(index.directory().counters.searches.value(), 100);
 }
 
+TEST_F(IndexTest, InABusyTurnLargeInputWaitsAndSmallInputDoesNot) {
+  std::array<Pipe, 2> pipes;
+  Session large(index, pipes[0], protocol::localhost, protocol::localhost);
+  Session small(index, pipes[1], protocol::localhost, protocol::localhost);
+  Bytes long_login = encode(protocol::Login{.nick = std::string(1000, 'n')});
+  Bytes short_login = encode(protocol::Login{.user = {{1}}});
+  index.directory().turn_effort.add(now, 1'000'000);
+  large.receive(long_login);
+  small.receive(short_login);
+  EXPECT_TRUE(pipes[0].written.empty() && pipes[0].wants_turn);
+  EXPECT_FALSE(pipes[1].written.empty());
+  large.resume();
+  EXPECT_FALSE(pipes[0].written.empty());
+}
+
 TEST_F(IndexTest, UnfinishedPacketsTogetherStayWithinABudget) {
   config.index.requests_per_minute = 0;
   index.configure(config);
@@ -258,6 +273,7 @@ TEST_F(IndexTest, UnfinishedPacketsTogetherStayWithinABudget) {
     Session& session = sessions.emplace_back(index, pipe, address, protocol::localhost);
     Bytes login = encode(protocol::Login{});
     session.receive(login);
+    now += 1ms;
     session.receive(most_of_an_offer);
     if (pipe.is_closed) session.end();
   }
