@@ -21,11 +21,11 @@ def test_a_client_that_answers_the_port_check_gets_a_high_id(site):
     client = reachable(site)
     assert client.id == high_id(client.address)
     assert client.messages()[0].splitlines()[1:] == ["Grüß Gott"]
-    first_hash, _, port = client.listener.checked_by
+    first_hash, _, port = client.listener.hellos.get(timeout=20)
     assert port == site.index[1]
 
     site.stop("index")
-    assert reachable(site.start("index")).listener.checked_by[0] == first_hash
+    assert reachable(site.start("index")).listener.hellos.get(timeout=20)[0] == first_hash
 
 
 def test_a_closed_silent_or_foreign_port_gives_a_low_id(site):

@@ -1,5 +1,7 @@
 """Shorthands for tests of the index alone."""
 
+import queue
+
 from support.control import SECRET
 from support.peers import Peer
 from support.subscriber import Subscriber
@@ -12,8 +14,12 @@ def start_index(make_site, settings=None, **top):
 class Listener(Peer):
     """Answers a port check, and nothing more."""
 
+    def __init__(self):
+        self.hellos = queue.Queue()
+        super().__init__()
+
     def serve(self, link, hello):
-        self.checked_by = hello
+        self.hellos.put(hello)
 
 
 def reachable(site, **options):
