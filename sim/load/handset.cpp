@@ -71,9 +71,8 @@ void Handset::read_aich(const protocol::FileKey&, protocol::PartIndex,
   uplink_.when_through([done = std::move(done)] { done({}); });
 }
 
-void Handset::on_sent(const protocol::PeerKey& to, const protocol::FileKey&,
-                      std::uint64_t file_bytes, std::uint64_t) {
-  handlers_.on_sent(to.user, file_bytes);
+void Handset::on_sent(const protocol::PeerKey& to, const protocol::FileKey&, const Sent& sent) {
+  handlers_.on_sent(to.user, sent.file_bytes);
 }
 
 // Downloading.
@@ -88,8 +87,8 @@ void Handset::download(const GeneratedFile& file, Bytes bytes) {
 }
 
 void Handset::on_received(const protocol::PeerKey& from, const protocol::FileKey&,
-                          std::uint64_t file_bytes) {
-  handlers_.on_received(from.user, file_bytes);
+                          protocol::ByteRange range) {
+  handlers_.on_received(from.user, range.length());
 }
 
 void Handset::write(const protocol::FileKey&, std::uint64_t offset, protocol::Bytes data) {

@@ -47,15 +47,15 @@ class Handset : private protocol::Library, private protocol::DownloadStore {
   void read(const Read& read, std::function<void(protocol::Bytes)> done) override;
   void read_aich(const protocol::FileKey& file, protocol::PartIndex part,
                  std::function<void(std::vector<protocol::AichNode>)> done) override;
-  void on_sent(const protocol::PeerKey& to, const protocol::FileKey& file, std::uint64_t file_bytes,
-               std::uint64_t wire_bytes) override;
+  void on_sent(const protocol::PeerKey& to, const protocol::FileKey& file,
+               const Sent& sent) override;
 
   void write(const protocol::FileKey& file, std::uint64_t offset, protocol::Bytes data) override;
   void hash_part(const protocol::FileKey& file, protocol::PartIndex part,
                  std::function<void(protocol::PartHash)> done) override;
   [[nodiscard]] bool is_congested() const override { return congested_; }
   void on_received(const protocol::PeerKey& from, const protocol::FileKey& file,
-                   std::uint64_t file_bytes) override;
+                   protocol::ByteRange range) override;
   void on_bad_part(const protocol::FileKey& file, protocol::PartIndex part,
                    std::size_t senders) override;
   void on_completed(const protocol::FileKey& file, const protocol::Hashset& hashset) override;

@@ -13,7 +13,8 @@ class DownloadStore {
   /// The bytes are not checked yet.
   virtual void write(const FileKey& file, std::uint64_t offset, Bytes data) = 0;
   /// Hashes the part once all earlier writes are done.
-  virtual void hash_part(const FileKey& file, PartIndex part, std::function<void(PartHash)> done) = 0;
+  virtual void hash_part(const FileKey& file, PartIndex part,
+                         std::function<void(PartHash)> done) = 0;
   /// While true, no more data is requested. Call Downloads::resume() when it turns false.
   virtual bool is_congested() const { return false; }
 
@@ -26,8 +27,7 @@ class DownloadStore {
   virtual void on_asked_for_slot(const UserHash& /*source*/, int /*points*/) {}
 
   virtual void on_bad_part(const FileKey& /*file*/, PartIndex /*part*/, std::size_t /*senders*/) {}
-  virtual void on_received(const PeerKey& /*from*/, const FileKey& /*file*/,
-                           std::uint64_t /*file_bytes*/) {}
+  virtual void on_received(const PeerKey& /*from*/, const FileKey& /*file*/, ByteRange /*range*/) {}
 };
 
 }  // namespace paddock::protocol

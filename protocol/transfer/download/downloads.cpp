@@ -190,7 +190,7 @@ void Downloads::relieve_laggards(Download& download) {
 void Downloads::store_chunk(Download& download, const Peer& peer, Pipeline::Chunk chunk) {
   const ByteRange range = chunk.range();
   download.last_data = board_.now();
-  store_.on_received(peer.key, download.file, range.length());
+  store_.on_received(peer.key, download.file, range);
   store_.write(download.file, range.start, std::move(chunk.data));
   if (!download.parts.receive(SourceKey::of(peer.source), range)) return;
 

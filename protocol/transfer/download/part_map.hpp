@@ -1,6 +1,6 @@
 #pragma once
 
-#include "paddock/protocol/transfer/download/range_set.hpp"
+#include "paddock/protocol/transfer/byte_set.hpp"
 #include "paddock/protocol/transfer/peer.hpp"
 
 namespace paddock::protocol {
@@ -38,7 +38,7 @@ class PartMap {
 
  private:
   struct Part {
-    RangeSet unclaimed;
+    ByteSet unclaimed;
     std::uint64_t missing = 0;
     std::vector<SourceKey> senders;
     std::optional<SourceKey> owner;

@@ -50,7 +50,7 @@ class Pipeline {
   Chunk take(std::vector<Claim>::iterator claim, Chunk chunk, TimePoint now);
 
   std::vector<Claim> claims_;
-  RangeSet awaited_;
+  ByteSet awaited_;
   /// aMule ignores a range that it has served in this slot, even one of another file.
   std::set<ByteRange> requested_in_slot_;
   std::uint64_t range_limit_;

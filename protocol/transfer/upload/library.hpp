@@ -28,6 +28,14 @@ class Library {
     bool may_pack = false;
   };
 
+  struct Sent {
+    std::uint64_t file_bytes = 0;
+    /// Those that this download had not been sent before. A broken link makes some go twice.
+    std::uint64_t new_bytes = 0;
+    /// After packing and framing.
+    std::uint64_t wire_bytes = 0;
+  };
+
   virtual ~Library() = default;
 
   /// Null if that address may not have the file. A size of 0 stands for any.
@@ -44,8 +52,7 @@ class Library {
   virtual void on_use_changed(const FileKey& /*file*/, bool /*in_use*/) {}
   /// Uploads::has_room has changed.
   virtual void on_room_changed(bool /*has_room*/) {}
-  virtual void on_sent(const PeerKey& /*to*/, const FileKey& /*file*/, std::uint64_t /*file_bytes*/,
-                       std::uint64_t /*wire_bytes*/) {}
+  virtual void on_sent(const PeerKey& /*to*/, const FileKey& /*file*/, const Sent& /*sent*/) {}
 };
 
 /// The frames that carry `data`, which starts at `start`. With a deflater they are packed, if that

@@ -157,7 +157,12 @@ void Uploads::on_read(const PeerKey& key, std::uint64_t read, ByteRange range, B
 
   downloader->unbroken_bytes += range.length();
   downloader->watch.excuse(board_.now());
-  library_.on_sent(key, downloader->file, range.length(), frames.size());
+  const std::uint64_t new_bytes = range.length() - downloader->sent.count_in(range);
+  // Real downloads leave about one gap for each part.
+  if (downloader->sent.ranges().size() < 100 + 2 * downloader->file.part_count()) {
+    downloader->sent.add(range);
+  }
+  library_.on_sent(key, downloader->file, {range.length(), new_bytes, frames.size()});
   board_.send(*peer, std::move(frames));
   downloader->ranges.adapt(board_.queued(*peer) == 0);
   send_more(*downloader, *peer);
@@ -185,6 +190,7 @@ void Uploads::set_file(Downloader& downloader, const FileKey& file) {
     count_user(file, 1);
   }
   downloader.file = file;
+  downloader.sent = {};
   downloader.ranges = {};
   downloader.reading = 0;
   downloader.unbroken_bytes = 0;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "paddock/protocol/transfer/byte_set.hpp"
 #include "paddock/protocol/transfer/upload/file_answers.hpp"
 #include "paddock/protocol/transfer/upload/range_queue.hpp"
 #include "paddock/protocol/transfer/upload/stall_watch.hpp"
@@ -90,6 +91,7 @@ class Uploads {
     std::int64_t ticket = 0;
 
     RangeQueue ranges;
+    ByteSet sent;
     StallWatch watch;
     /// Names the read under way, so that a late one for an earlier slot is dropped; 0 for none.
     std::uint64_t reading = 0;

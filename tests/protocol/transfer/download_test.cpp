@@ -176,9 +176,9 @@ TEST_F(Downloading, AsksForNothingWhileTheStoreIsCongested) {
   EXPECT_TRUE(finishes_within(1s));
 }
 
-TEST(RangeSets, AgreeWithASetOfBytes) {
+TEST(ByteSets, AgreeWithASetOfBytes) {
   std::mt19937 random(1);
-  RangeSet set;
+  ByteSet set;
   std::vector<bool> bytes(40);
   const auto any_range = [&] {
     const std::uint64_t start = random() % bytes.size();
@@ -193,6 +193,7 @@ TEST(RangeSets, AgreeWithASetOfBytes) {
     const ByteRange asked = any_range();
     std::uint64_t present = 0;
     for (auto at = asked.start; at < asked.end; ++at) present += bytes[at] ? 1U : 0U;
+    ASSERT_EQ(set.count_in(asked), present);
     ASSERT_EQ(set.covers(asked), present == asked.length());
     ASSERT_EQ(set.overlaps(asked), present > 0);
   }

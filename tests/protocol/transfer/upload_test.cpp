@@ -72,6 +72,8 @@ TEST_F(Uploading, RevivesAStalledClientAgainAndAgain) {
   EXPECT_TRUE(finishes_within(client, 4s));
   EXPECT_EQ(uploads.totals().stall_call_backs, 2U);
   EXPECT_EQ(cache.paced_links, 2U);
+  EXPECT_GT(cache.file_bytes_sent, file.size);
+  EXPECT_EQ(cache.new_bytes_sent, file.size);
 }
 
 TEST_F(Uploading, LeavesAGprsClientAlone) {

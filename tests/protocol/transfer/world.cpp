@@ -115,10 +115,10 @@ void Station::read_aich(const FileKey&, PartIndex,
   world_.later_.emplace_back([done] { done({}); });
 }
 
-void Station::on_sent(const PeerKey&, const FileKey&, std::uint64_t file_bytes,
-                      std::uint64_t wire_bytes) {
-  file_bytes_sent += file_bytes;
-  wire_bytes_sent += wire_bytes;
+void Station::on_sent(const PeerKey&, const FileKey&, const Sent& sent) {
+  file_bytes_sent += sent.file_bytes;
+  new_bytes_sent += sent.new_bytes;
+  wire_bytes_sent += sent.wire_bytes;
 }
 
 void Station::write(const FileKey& file, std::uint64_t offset, Bytes data) {

@@ -42,6 +42,7 @@ class Station : public Network, public Library, public DownloadStore {
   std::vector<int> scores;
   std::vector<std::string> faults;
   std::uint64_t file_bytes_sent = 0;
+  std::uint64_t new_bytes_sent = 0;
   std::uint64_t wire_bytes_sent = 0;
   std::size_t bad_parts = 0;
   std::size_t dials = 0;
@@ -65,8 +66,7 @@ class Station : public Network, public Library, public DownloadStore {
   void read_aich(const FileKey& file, PartIndex part,
                  std::function<void(std::vector<AichNode>)> done) override;
   void on_use_changed(const FileKey& file, bool used) override { in_use[file] = used; }
-  void on_sent(const PeerKey& to, const FileKey& file, std::uint64_t file_bytes,
-               std::uint64_t wire_bytes) override;
+  void on_sent(const PeerKey& to, const FileKey& file, const Sent& sent) override;
 
   void write(const FileKey& file, std::uint64_t offset, Bytes data) override;
   void hash_part(const FileKey& file, PartIndex part, std::function<void(PartHash)> done) override;

@@ -1,8 +1,8 @@
-#include "paddock/protocol/transfer/download/range_set.hpp"
+#include "paddock/protocol/transfer/byte_set.hpp"
 
 namespace paddock::protocol {
 
-void RangeSet::add(ByteRange range) {
+void ByteSet::add(ByteRange range) {
   if (range.length() == 0) return;
   const auto first = std::ranges::lower_bound(ranges_, range.start, {}, &ByteRange::end);
   const auto last = std::ranges::upper_bound(ranges_, range.end, {}, &ByteRange::start);
@@ -12,7 +12,7 @@ void RangeSet::add(ByteRange range) {
   ranges_.insert(ranges_.erase(first, last), range);
 }
 
-void RangeSet::remove(ByteRange range) {
+void ByteSet::remove(ByteRange range) {
   if (!overlaps(range)) return;
   const auto first = std::ranges::upper_bound(ranges_, range.start, {}, &ByteRange::end);
   const auto last = std::ranges::lower_bound(ranges_, range.end, {}, &ByteRange::start);
@@ -22,12 +22,21 @@ void RangeSet::remove(ByteRange range) {
   if (range.end < touched.end) add({range.end, touched.end});
 }
 
-bool RangeSet::covers(ByteRange range) const {
+std::uint64_t ByteSet::count_in(ByteRange range) const {
+  std::uint64_t count = 0;
+  for (auto at = std::ranges::upper_bound(ranges_, range.start, {}, &ByteRange::end);
+       at != ranges_.end() && at->start < range.end; ++at) {
+    count += std::min(at->end, range.end) - std::max(at->start, range.start);
+  }
+  return count;
+}
+
+bool ByteSet::covers(ByteRange range) const {
   const auto at = std::ranges::upper_bound(ranges_, range.start, {}, &ByteRange::end);
   return at != ranges_.end() && at->start <= range.start && range.end <= at->end;
 }
 
-bool RangeSet::overlaps(ByteRange range) const {
+bool ByteSet::overlaps(ByteRange range) const {
   const auto at = std::ranges::upper_bound(ranges_, range.start, {}, &ByteRange::end);
   return range.length() > 0 && at != ranges_.end() && at->start < range.end;
 }

@@ -5,11 +5,13 @@
 namespace paddock::protocol {
 
 /// A set of byte offsets, kept as sorted ranges that neither overlap nor touch.
-class RangeSet {
+class ByteSet {
  public:
   void add(ByteRange range);
   void remove(ByteRange range);
 
+  /// How many of the range's bytes are in the set.
+  std::uint64_t count_in(ByteRange range) const;
   bool covers(ByteRange range) const;
   bool overlaps(ByteRange range) const;
 
