@@ -1,4 +1,5 @@
 #include "paddock/cache_peer/cache_service.hpp"
+#include "paddock/policy/settings.hpp"
 
 int main(int argc, char** argv) {
   using namespace paddock;
@@ -9,8 +10,6 @@ int main(int argc, char** argv) {
            "Paddock's cache peer: fetches popular files once, and serves them to subscribers.",
        .strategies = policy::strategy_names(),
        .admin_address = [](const runtime::Config& config) { return config.cache.admin; },
-       .start =
-           [](const runtime::ServiceContext& context, const runtime::Config& config) {
-             return std::make_unique<cache_peer::CacheService>(context, config);
-           }});
+       .start = cache_peer::start_cache,
+       .check = cache_peer::check_cache_files});
 }

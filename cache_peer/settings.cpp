@@ -46,6 +46,8 @@ std::vector<std::string_view> reload_settings(runtime::CacheConfig& running,
   keep("cache.alpha", &CacheConfig::alpha);
   keep("cache.beta", &CacheConfig::beta);
   keep("cache.reask_interval", &CacheConfig::reask_interval);
+  keep("cache.usage_period", &CacheConfig::usage_period);
+  keep("cache.usage_retention", &CacheConfig::usage_retention);
   return need_restart;
 }
 

@@ -15,22 +15,25 @@ policy::Seconds policy_time(TimePoint now) { return now.time_since_epoch(); }
 Curator::Curator(const policy::Settings& settings, protocol::Duration retry_delay, Orders& orders)
     : policy_(settings), retry_delay_(retry_delay), orders_(orders) {}
 
-void Curator::restore(std::vector<Saved> files) {
+void Curator::restore(std::vector<Saved> files, std::map<FileKey, std::string> pins) {
+  pins_ = std::move(pins);
   std::vector<policy::SavedFile> ranked;
   for (Saved& saved : files) {
-    ranked.push_back({id_of(saved.file.key), saved.file.key.size, saved.rank});
+    ranked.push_back(
+        {id_of(saved.file.key), saved.file.key.size, saved.rank, pins_.contains(saved.file.key)});
     hold(std::move(saved.file));
   }
   for (const policy::FileId victim : policy_.restore(std::move(ranked))) {
     discard(victim, Departure::over_capacity);
   }
+  fit_pins();
 }
 
 bool Curator::resume(const SharedFile& file) {
   if (policy_.used() + file.key.size > policy_.settings().capacity) return false;
   // Pinning is the policy's way to admit a file without demand.
   policy_.pin(id_of(file.key), file.key.size);
-  policy_.unpin(id_of(file.key));
+  if (!pins_.contains(file.key)) policy_.unpin(id_of(file.key));
   hold(file);
   return true;
 }
@@ -81,7 +84,8 @@ void Curator::count(const runtime::FileDemand& demand, TimePoint now) {
 
 void Curator::carry_out(const policy::Admission& admission) {
   for (const policy::FileId victim : admission.victims) discard(victim, Departure::replaced);
-  const Known& wanted = known_.at(admission.file);
+  Known& wanted = known_.at(admission.file);
+  wanted.reason = admission.reason;
   const SharedFile file{.key = wanted.file,
                         .name = wanted.name.empty() ? wanted.file.hash.hex() : wanted.name,
                         .complete = false};
@@ -122,6 +126,54 @@ void Curator::give_up(const FileKey& file, Departure why, TimePoint now) {
   discard(id_of(file), why);
 }
 
+bool Curator::pin(const FileKey& file, std::string name) {
+  if (!try_pin(file, name)) return false;
+  pins_[file] = std::move(name);
+  return true;
+}
+
+bool Curator::try_pin(const FileKey& file, const std::string& name) {
+  const policy::PinResult result = policy_.pin(id_of(file), file.size);
+  if (result.admission) {
+    known(file).name = name;
+    carry_out(*result.admission);
+  }
+  return result.pinned;
+}
+
+bool Curator::unpin(const protocol::FileHash& hash) {
+  const auto first = pins_.lower_bound({hash, 0});
+  const auto last = pins_.upper_bound({hash, UINT64_MAX});
+  const bool was_pinned = first != last;
+  for (auto at = first; at != last; ++at) policy_.unpin(id_of(at->first));
+  pins_.erase(first, last);
+  return was_pinned;
+}
+
+void Curator::evict(const protocol::FileHash& hash) {
+  unpin(hash);
+  while (const SharedFile* file = find({hash, 0})) {
+    const policy::FileId id = id_of(file->key);
+    known_.at(id).sources = 0;
+    policy_.remove(id);
+    discard(id, Departure::blocked);
+  }
+}
+
+/// The capacity outranks pins. Those beyond it stay on the list, and wait for room.
+void Curator::fit_pins() {
+  std::uint64_t room = policy_.settings().capacity;
+  for (const auto& [file, name] : pins_) {
+    if (!held_.contains(file)) continue;
+    if (file.size <= room) {
+      room -= file.size;
+    } else {
+      policy_.remove(id_of(file));
+      discard(id_of(file), Departure::over_capacity);
+    }
+  }
+}
+
 void Curator::set_capacity(std::uint64_t capacity) {
   // Unfinished files go first, since nobody is served from them.
   for (const policy::FileStatus& file : policy_.held_files()) {
@@ -133,11 +185,17 @@ void Curator::set_capacity(std::uint64_t capacity) {
   for (const policy::FileId victim : policy_.set_capacity(capacity)) {
     discard(victim, Departure::over_capacity);
   }
+  fit_pins();
 }
 
-void Curator::trim() {
-  if (policy_.used() <= policy_.settings().capacity) return;
-  for (const policy::FileId victim : policy_.trim()) discard(victim, Departure::over_capacity);
+void Curator::tidy(TimePoint now) {
+  if (policy_.used() > policy_.settings().capacity) {
+    for (const policy::FileId victim : policy_.trim()) discard(victim, Departure::over_capacity);
+  }
+  for (const auto& [file, name] : pins_) {
+    if (held_.contains(file) || now < known(file).retry_at) continue;
+    if (!try_pin(file, name)) known(file).retry_at = now + retry_delay_;
+  }
 }
 
 const SharedFile* Curator::find(const FileKey& file) const {
@@ -153,7 +211,7 @@ const SharedFile* Curator::find(const FileKey& file) const {
 std::vector<Curator::Holding> Curator::holdings() const {
   std::vector<Holding> holdings;
   for (const auto& [key, file] : held_) {
-    holdings.push_back({&file, policy_.status(id_of(key)).value()});
+    holdings.push_back({&file, policy_.status(id_of(key)).value(), known_.at(id_of(key)).reason});
   }
   return holdings;
 }

@@ -15,10 +15,14 @@ using protocol::SharedFile;
 using protocol::TimePoint;
 
 /// Why a file left the cache, or its fetch was given up.
-enum class Departure : std::uint8_t { replaced, over_capacity, no_progress, broken };
+enum class Departure : std::uint8_t { replaced, over_capacity, no_progress, broken, blocked };
 
-inline constexpr std::array<std::string_view, 4> departure_names{"replaced", "over_capacity",
-                                                                 "no_progress", "broken"};
+inline constexpr std::array<std::string_view, 5> departure_names{
+    "replaced", "over_capacity", "no_progress", "broken", "blocked"};
+
+inline std::string_view to_string(Departure why) {
+  return departure_names.at(static_cast<std::size_t>(why));
+}
 
 /// Knows what the cache holds, and lets the policy decide what it should. It does no I/O: the
 /// index's counts go in, and orders to fetch and to discard come out.
@@ -42,13 +46,15 @@ class Curator {
   struct Holding {
     const SharedFile* file = nullptr;
     policy::FileStatus status;
+    /// Why it was admitted. Nothing if that was before the last start.
+    std::optional<policy::Reason> reason;
   };
 
   /// After a failed fetch a file waits `retry_delay`, and twice as long after each further one.
   Curator(const policy::Settings& settings, protocol::Duration retry_delay, Orders& orders);
 
-  /// Takes whole files from before a restart, and discards what no longer fits.
-  void restore(std::vector<Saved> files);
+  /// Takes the whole files and the pins from before a restart, and discards what no longer fits.
+  void restore(std::vector<Saved> files, std::map<FileKey, std::string> pins = {});
   /// Reserves room for an unfinished one. False if there is none to spare.
   bool resume(const SharedFile& file);
 
@@ -60,15 +66,27 @@ class Curator {
   /// Discards the file, and leaves it alone for a while.
   void give_up(const FileKey& file, Departure why, TimePoint now);
 
+  /// Keeps the file whatever its popularity, and fetches it until it is whole. False if there is no
+  /// room even after evicting all that may be evicted.
+  bool pin(const FileKey& file, std::string name);
+  /// Returns whether the hash was pinned.
+  bool unpin(const protocol::FileHash& hash);
+  /// Discards every file with this hash, in use or not.
+  void evict(const protocol::FileHash& hash);
+
   void set_capacity(std::uint64_t capacity);
-  /// Discards what exceeds a lowered capacity, except files under a running download.
-  void trim();
+  /// Discards what exceeds a lowered capacity, except files under a running download, and tries
+  /// again for pinned files that are not held. Call it now and then.
+  void tidy(TimePoint now);
 
   /// A size of 0 stands for any.
   const SharedFile* find(const FileKey& file) const;
   const std::map<FileKey, SharedFile>& files() const { return held_; }
+  /// With their names.
+  const std::map<FileKey, std::string>& pins() const { return pins_; }
   std::vector<Holding> holdings() const;
   std::size_t stored_count() const { return stored_count_; }
+  std::size_t fetching_count() const { return held_.size() - stored_count_; }
   const policy::Cache& policy() const { return policy_; }
 
  private:
@@ -80,6 +98,7 @@ class Curator {
     std::uint32_t requests = 0;
     std::uint32_t repeats = 0;
     std::uint32_t sources = 0;
+    std::optional<policy::Reason> reason;
     int failures = 0;
     TimePoint retry_at;
   };
@@ -87,6 +106,8 @@ class Curator {
   void open_interval(TimePoint now);
   void count(const runtime::FileDemand& demand, TimePoint now);
   void carry_out(const policy::Admission& admission);
+  bool try_pin(const FileKey& file, const std::string& name);
+  void fit_pins();
   void hold(SharedFile file);
   void discard(policy::FileId id, Departure why);
   Known& known(const FileKey& file);
@@ -97,6 +118,7 @@ class Curator {
   std::optional<std::uint64_t> interval_;
   absl::flat_hash_map<policy::FileId, Known> known_;
   std::map<FileKey, SharedFile> held_;
+  std::map<FileKey, std::string> pins_;
   std::size_t stored_count_ = 0;
 };
 

@@ -14,6 +14,7 @@ constexpr std::array<std::string_view, 1> records_migrations{R"sql(
     hashset BLOB NOT NULL DEFAULT x'',
     aich_root BLOB,  -- NULL while the file is being fetched
     compressible INTEGER NOT NULL DEFAULT 0,
+    outside_share REAL NOT NULL DEFAULT 0,
     rank REAL NOT NULL DEFAULT 0,
     ranked_by TEXT NOT NULL DEFAULT '',
     PRIMARY KEY (hash, size)
@@ -25,6 +26,12 @@ constexpr std::array<std::string_view, 1> records_migrations{R"sql(
     PRIMARY KEY (hash, size, part),
     FOREIGN KEY (hash, size) REFERENCES files ON DELETE CASCADE
   ) WITHOUT ROWID;
+  CREATE TABLE pins (
+    hash BLOB NOT NULL,
+    size INTEGER NOT NULL,
+    name TEXT NOT NULL,
+    PRIMARY KEY (hash, size)
+  );
   CREATE TABLE slot_requests (
     user_hash BLOB PRIMARY KEY,
     points INTEGER NOT NULL,
@@ -52,7 +59,7 @@ Hash digest_in(ByteView blob) {
 }
 
 FileRecord read_file_row(const runtime::Statement& row) {
-  FileRecord record{.rank = row.real(6)};
+  FileRecord record{.rank = row.real(6), .outside_share = row.real(7)};
   protocol::SharedFile& file = record.file;
   file.key = {digest_in<protocol::FileHash>(row.blob(0)), row.count(1)};
   file.name = row.text(2);
@@ -74,8 +81,8 @@ Records::Records(const std::filesystem::path& path) : database_(path, records_sc
 
 std::vector<FileRecord> Records::files(std::string_view strategy) {
   auto rows = database_.prepare(
-      "SELECT hash, size, name, hashset, aich_root, compressible, iif(ranked_by = ?, rank, 0) "
-      "FROM files ORDER BY rowid");
+      "SELECT hash, size, name, hashset, aich_root, compressible, iif(ranked_by = ?, rank, 0), "
+      "outside_share FROM files ORDER BY rowid");
   auto parts = database_.prepare(
       "SELECT part FROM verified_parts WHERE hash = ? AND size = ? AND part BETWEEN 0 AND ?");
   std::vector<FileRecord> records;
@@ -100,6 +107,25 @@ std::vector<AskRecord> Records::asks() {
   return asks;
 }
 
+std::vector<PinRecord> Records::pins() {
+  std::vector<PinRecord> pins;
+  auto rows = database_.prepare("SELECT hash, size, name FROM pins");
+  while (rows.next_row()) {
+    pins.push_back(
+        {{digest_in<protocol::FileHash>(rows.blob(0)), rows.count(1)}, std::string(rows.text(2))});
+  }
+  return pins;
+}
+
+void Records::add_pin(const PinRecord& pin) {
+  database_.prepare("INSERT OR REPLACE INTO pins VALUES (?, ?, ?)")
+      .run(pin.file.hash.bytes, pin.file.size, pin.name);
+}
+
+void Records::remove_pins(const protocol::FileHash& hash) {
+  database_.prepare("DELETE FROM pins WHERE hash = ?").run(hash.bytes);
+}
+
 void Records::add(const FileKey& file, std::string_view name) {
   database_.transaction([&] {
     remove(file);
@@ -118,15 +144,15 @@ void Records::add_verified_part(const FileKey& file, protocol::PartIndex part) {
       .run(file.hash.bytes, file.size, to_index(part));
 }
 
-void Records::complete(const protocol::SharedFile& file) {
+void Records::complete(const protocol::SharedFile& file, double outside_share) {
   database_.transaction([&] {
     remove(file.key);
     database_
         .prepare(
-            "INSERT INTO files (hash, size, name, hashset, aich_root, compressible) "
-            "VALUES (?, ?, ?, ?, ?, ?)")
+            "INSERT INTO files (hash, size, name, hashset, aich_root, compressible, outside_share) "
+            "VALUES (?, ?, ?, ?, ?, ?, ?)")
         .run(file.key.hash.bytes, file.key.size, file.name, joined(file.hashset),
-             file.aich_root.value().bytes, file.compressible);
+             file.aich_root.value().bytes, file.compressible, outside_share);
   });
 }
 

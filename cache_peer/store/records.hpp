@@ -13,6 +13,13 @@ struct FileRecord {
   /// Of an unfinished file.
   std::vector<protocol::PartIndex> verified;
   double rank = 0;
+  /// The share of it that came from outside the operator's network.
+  double outside_share = 0;
+};
+
+struct PinRecord {
+  FileKey file;
+  std::string name;
 };
 
 struct SavedRank {
@@ -35,13 +42,16 @@ class Records {
   /// Ranks that another strategy saved come back as 0.
   std::vector<FileRecord> files(std::string_view strategy);
   std::vector<AskRecord> asks();
+  std::vector<PinRecord> pins();
 
   void add(const FileKey& file, std::string_view name);
   void set_hashset(const FileKey& file, const protocol::Hashset& hashset);
   void add_verified_part(const FileKey& file, protocol::PartIndex part);
-  void complete(const protocol::SharedFile& file);
+  void complete(const protocol::SharedFile& file, double outside_share);
   void remove(const FileKey& file);
   void save_ranks(std::string_view strategy, std::span<const SavedRank> ranks);
+  void add_pin(const PinRecord& pin);
+  void remove_pins(const protocol::FileHash& hash);
   void save_ask(const AskRecord& ask);
   void forget_asks_before(std::chrono::system_clock::time_point time);
 

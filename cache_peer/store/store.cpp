@@ -74,6 +74,7 @@ void Store::open_records(const std::filesystem::path& path) {
   records_.emplace(path);
   contents_.files = records_->files(strategy_);
   contents_.asks = records_->asks();
+  contents_.pins = records_->pins();
 }
 
 void Store::reconcile() {
@@ -141,10 +142,11 @@ void Store::save_verified_part(const FileKey& file, PartIndex part) {
   });
 }
 
-void Store::complete(SharedFile file, std::function<void(SharedFile)> done) {
+void Store::complete(SharedFile file, double outside_share, std::function<void(SharedFile)> done) {
   const FileKey key = file.key;
-  change(key, [this, file = std::move(file), report = while_present(key, std::move(done))] {
-    return finish_file(file, report);
+  change(key, [this, file = std::move(file), outside_share,
+               report = while_present(key, std::move(done))] {
+    return finish_file(file, outside_share, report);
   });
 }
 
@@ -156,16 +158,17 @@ void Store::salvage(SharedFile file, std::function<void(SharedFile)> done) {
            if (!hashset)
              throw DamagedFile(files_.path_of(file.key).string() + " does not match its hash");
            file.hashset = std::move(*hashset);
-           return finish_file(file, report);
+           return finish_file(file, 0, report);
          });
 }
 
-Store::Then Store::finish_file(SharedFile file, std::function<void(SharedFile)> done) {
+Store::Then Store::finish_file(SharedFile file, double outside_share,
+                               std::function<void(SharedFile)> done) {
   const FileSummary summary = files_.summarise(file.key);
   file.complete = true;
   file.aich_root = summary.aich_root;
   file.compressible = summary.compressible;
-  records_->complete(file);
+  records_->complete(file, outside_share);
   return [file = std::move(file), done = std::move(done)] { done(file); };
 }
 
@@ -177,6 +180,24 @@ void Store::remove(const FileKey& file) {
     records_->remove(file);
     return Then();
   });
+}
+
+void Store::add_pin(PinRecord pin, const Saved& saved) {
+  writer_.submit(
+      [this, pin = std::move(pin), saved] {
+        records_->add_pin(pin);
+        return [saved] { saved({}); };
+      },
+      saved);
+}
+
+void Store::remove_pins(const protocol::FileHash& hash, const Saved& saved) {
+  writer_.submit(
+      [this, hash, saved] {
+        records_->remove_pins(hash);
+        return [saved] { saved({}); };
+      },
+      saved);
 }
 
 void Store::save_ranks(std::vector<SavedRank> ranks) {

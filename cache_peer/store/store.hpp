@@ -22,6 +22,7 @@ class Store {
     /// On disk without a record, as after the loss of the database. Salvage or remove each.
     std::vector<FileKey> strays;
     std::vector<AskRecord> asks;
+    std::vector<PinRecord> pins;
     std::uint64_t free_space = 0;
   };
 
@@ -47,10 +48,16 @@ class Store {
   void save_hashset(const FileKey& file, protocol::Hashset hashset);
   void save_verified_part(const FileKey& file, protocol::PartIndex part);
   /// Records a file whose parts are all verified, and fills in its summary.
-  void complete(protocol::SharedFile file, std::function<void(protocol::SharedFile)> done);
+  void complete(protocol::SharedFile file, double outside_share,
+                std::function<void(protocol::SharedFile)> done);
   /// Checks a stray against the hash in its name, and then completes it.
   void salvage(protocol::SharedFile file, std::function<void(protocol::SharedFile)> done);
   void remove(const FileKey& file);
+
+  /// Gets the cause of a failure, or no text once the change is stored.
+  using Saved = std::function<void(const std::string& failure)>;
+  void add_pin(PinRecord pin, const Saved& saved);
+  void remove_pins(const protocol::FileHash& hash, const Saved& saved);
 
   void save_ranks(std::vector<SavedRank> ranks);
   void save_ask(const protocol::UserHash& source, int points);
@@ -68,7 +75,8 @@ class Store {
 
   void open_records(const std::filesystem::path& path);
   void reconcile();
-  Then finish_file(protocol::SharedFile file, std::function<void(protocol::SharedFile)> done);
+  Then finish_file(protocol::SharedFile file, double outside_share,
+                   std::function<void(protocol::SharedFile)> done);
   void change(const FileKey& file, runtime::Worker::Job job);
   runtime::Worker::OnError report_broken(const FileKey& file);
   void change_records(runtime::Worker::Job job);

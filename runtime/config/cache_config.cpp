@@ -53,6 +53,14 @@ void read_cache_transfers(YamlMap& section, CacheConfig& cache) {
   }
 }
 
+void read_cache_usage(YamlMap& section, CacheConfig& cache) {
+  if (const auto value = section.take("usage_period")) {
+    cache.usage_period = value->duration(std::chrono::seconds(1));
+    if (cache.usage_period.count() % 1000 != 0) value->fail("needs a whole number of seconds");
+  }
+  if (const auto value = section.take("usage_retention")) cache.usage_retention = value->duration();
+}
+
 }  // namespace
 
 CacheConfig read_cache_config(YamlMap section, std::span<const std::string> strategies) {
@@ -60,6 +68,7 @@ CacheConfig read_cache_config(YamlMap section, std::span<const std::string> stra
   read_cache_addresses(section, cache);
   read_cache_policy(section, strategies, cache);
   read_cache_transfers(section, cache);
+  read_cache_usage(section, cache);
   if (const auto value = section.take("follow"); value && !value->list().empty()) {
     value->fail("this version cannot follow changing files; leave the list empty");
   }

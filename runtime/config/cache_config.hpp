@@ -20,6 +20,9 @@ struct CacheConfig {
   double beta = 0.5;
   /// How long a source must be left alone between requests for an upload slot.
   protocol::Duration reask_interval = std::chrono::minutes(10);
+  protocol::Duration usage_period = std::chrono::hours(1);
+  /// 0 keeps no usage records.
+  protocol::Duration usage_retention = std::chrono::days(400);
 
   // A reload changes these.
   std::uint64_t capacity = std::uint64_t{10} << 30;

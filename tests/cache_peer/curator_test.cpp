@@ -35,8 +35,7 @@ class Curating : public testing::Test, private Curator::Orders {
  private:
   void fetch(const SharedFile& file, policy::Reason) override { orders.push_back('+' + file.name); }
   void discard(const SharedFile& file, Departure why) override {
-    orders.push_back('-' + file.name + ' ' +
-                     std::string(departure_names.at(static_cast<std::size_t>(why))));
+    orders.push_back('-' + file.name + ' ' + std::string(to_string(why)));
   }
 };
 
@@ -97,8 +96,36 @@ TEST_F(Curating, KeepsWithinALoweredCapacityButNotUnderADownload) {
   curator.set_capacity(50);
   EXPECT_THAT(orders, ElementsAre("-b over_capacity"));
   curator.on_use_changed(key('a'), false);
-  curator.trim();
+  curator.tidy(now);
   EXPECT_THAT(orders, ElementsAre("-b over_capacity", "-a over_capacity"));
+}
+
+TEST_F(Curating, KeepsPinnedFilesAgainstAnyDemandAndFetchesThemAgain) {
+  EXPECT_TRUE(curator.pin(key('a'), "a"));
+  EXPECT_TRUE(curator.pin(key('b'), "b"));
+  EXPECT_FALSE(curator.pin(key('c'), "c"));
+  curator.on_fetched(whole('a'));
+  curator.on_fetched(whole('b'));
+  EXPECT_THAT(ask('d', 99), ElementsAre("+a", "+b"));
+  EXPECT_THAT(next_interval(), IsEmpty());
+  curator.give_up(key('a'), Departure::broken, now);
+  curator.tidy(now);
+  EXPECT_THAT(ask('d', 99), ElementsAre("-a broken", "+a"));
+
+  EXPECT_TRUE(curator.unpin(key('b').hash));
+  next_interval();
+  ask('d', 99);
+  EXPECT_NE(curator.find(key('d')), nullptr);
+}
+
+TEST_F(Curating, LetsNeitherAPinNorADownloadOutrankTheCapacityOrABlock) {
+  curator.restore({{whole('a'), 0}, {whole('b'), 0}}, {{key('a'), "a"}, {key('b'), "b"}});
+  curator.set_capacity(150);
+  curator.on_use_changed(key('a'), true);
+  curator.evict(key('a').hash);
+  curator.tidy(now);
+  EXPECT_THAT(orders, ElementsAre("-b over_capacity", "-a blocked", "+b"));
+  EXPECT_EQ(curator.pins().size(), 1U);
 }
 
 TEST_F(Curating, TakesTheLargestWholeFileForAHashWithoutASize) {

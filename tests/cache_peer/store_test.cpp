@@ -84,7 +84,7 @@ TEST_F(Storing, RecordsOutlastTheProcess) {
     records.add(large.key, "unfinished");
     records.set_hashset(large.key, large.hashset);
     records.add_verified_part(large.key, PartIndex{1});
-    records.complete(whole);
+    records.complete(whole, 0.25);
     records.save_ranks("imu", std::array{SavedRank{whole.key, 2.5}});
   }
   Records records(folder / "cache.db");
@@ -96,6 +96,7 @@ TEST_F(Storing, RecordsOutlastTheProcess) {
   EXPECT_EQ(files[1].file.name, whole.name);
   EXPECT_EQ(files[1].file.aich_root, whole.aich_root);
   EXPECT_EQ(files[1].rank, 2.5);
+  EXPECT_EQ(files[1].outside_share, 0.25);
   EXPECT_EQ(records.files("lru")[1].rank, 0);
 
   // A new fetch of the same file must not inherit parts.

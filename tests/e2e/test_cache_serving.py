@@ -167,3 +167,19 @@ def test_only_subscribers_are_served(serving):
         Downloader(address="127.200.0.1").dial(site.cache)
     assert site.metric("cache", "cache_refusals_total", reason="not_a_subscriber") == 1
     assert Downloader().download(site.cache, FILE) == FILE.data
+
+
+def test_filtered_addresses_are_refused(serving, tmp_path):
+    site = serving()
+    (tmp_path / "guarding.p2p").write_text("bad:127.201.0.0-127.201.0.255\n")
+    site.reload("cache", {"control": {"ip_filters": [str(tmp_path / "guarding.p2p")]}})
+
+    def is_refused():
+        try:
+            Downloader(address="127.201.0.1").dial(site.cache)
+        except (EOFError, ConnectionError):
+            return True
+
+    wait_until(is_refused, "the filter to load")
+    assert site.metric("cache", "cache_refusals_total", reason="ip_filter") == 1
+    assert Downloader().download(site.cache, FILE) == FILE.data

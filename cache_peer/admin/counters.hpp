@@ -25,6 +25,7 @@ struct Counters {
   std::vector<runtime::Counter> departures;
 
   runtime::Counter refused_strangers;
+  runtime::Counter refused_filtered;
   runtime::Counter refused_over_limit;
   runtime::Counter refused_malformed;
   runtime::Counter refused_queue_full;

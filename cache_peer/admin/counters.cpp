@@ -1,4 +1,4 @@
-#include "paddock/cache_peer/counters.hpp"
+#include "paddock/cache_peer/admin/counters.hpp"
 
 #include "paddock/cache_peer/curation/curator.hpp"
 
@@ -18,9 +18,11 @@ runtime::Counter call_backs(runtime::Metrics& metrics, const std::string& reason
 }  // namespace
 
 Counters::Counters(runtime::Metrics& metrics)
-    : served_bytes(metrics.counter("cache_served_bytes_total", "File bytes sent to downloaders")),
-      served_wire_bytes(metrics.counter("cache_served_wire_bytes_total",
-                                        "The same bytes as sent, packed and framed")),
+    : served_bytes(metrics.counter("cache_served_bytes_total",
+                                   "File bytes sent to downloaders, each once for a download")),
+      served_wire_bytes(
+          metrics.counter("cache_served_wire_bytes_total",
+                          "Data as it was sent: packed, framed, and again after a broken link")),
       fetched_bytes(metrics.counter("cache_fetched_bytes_total", "File bytes taken from sources")),
       admissions(metrics.counter("cache_admissions_total", "Files that the strategy admitted")),
       fetches_completed(
@@ -28,6 +30,7 @@ Counters::Counters(runtime::Metrics& metrics)
       bad_parts(metrics.counter("cache_bad_parts_total", "Fetched parts with a wrong hash")),
       index_logins(metrics.counter("cache_index_logins_total", "Logins to the index")),
       refused_strangers(refusals(metrics, "not_a_subscriber")),
+      refused_filtered(refusals(metrics, "ip_filter")),
       refused_over_limit(refusals(metrics, "too_many_connections")),
       refused_malformed(refusals(metrics, "malformed")),
       refused_queue_full(refusals(metrics, "queue_full")),

@@ -1,0 +1,191 @@
+#include "paddock/cache_peer/fetching.hpp"
+
+#include "paddock/cache_peer/settings.hpp"
+#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/text/units.hpp"
+
+namespace paddock::cache_peer {
+namespace {
+
+using namespace std::chrono_literals;
+using protocol::PartIndex;
+
+protocol::FileRecord offer_of(const SharedFile& file) {
+  return {.file = file.key, .name = file.name};
+}
+
+}  // namespace
+
+// After a start.
+
+void Fetching::restore(Store::Contents contents) {
+  for (const AskRecord& ask : contents.asks) {
+    // A clock that was set back must not make us wait longer than a fresh request would.
+    const auto age =
+        std::max<std::chrono::nanoseconds>(std::chrono::system_clock::now() - ask.asked_at, 0s);
+    parts_.downloads().ledger().restore(ask.source, ask.points, parts_.loop.now() - age);
+  }
+  std::map<FileKey, std::string> pins;
+  for (PinRecord& pin : contents.pins) pins[pin.file] = std::move(pin.name);
+  std::vector<Curator::Saved> whole;
+  for (const FileRecord& record : contents.files) {
+    parts_.savings.restore(record.file.key, record.outside_share);
+    if (record.file.complete) whole.push_back({record.file, record.rank});
+  }
+  parts_.curator.restore(std::move(whole), std::move(pins));
+  for (const FileRecord& record : contents.files) {
+    if (!record.file.complete) resume(record);
+  }
+  for (const FileKey& stray : contents.strays) salvage(stray);
+
+  const std::uint64_t room = parts_.curator.policy().used() + contents.free_space;
+  if (room < parts_.config.cache.capacity) {
+    parts_.log.warning(
+        "cache.capacity is {}, but the disk has room for only {}; fetches will fail when it is "
+        "full",
+        runtime::format_size(parts_.config.cache.capacity), runtime::format_size(room));
+  }
+}
+
+void Fetching::resume(const FileRecord& record) {
+  if (!parts_.curator.resume(record.file)) return discard(record.file, Departure::over_capacity);
+  parts_.log.info("resuming \"{}\" with {} of {} parts", record.file.name, record.verified.size(),
+                  record.file.key.part_count());
+  start_download(record.file.key, {record.file.hashset, record.verified});
+}
+
+void Fetching::salvage(const FileKey& stray) {
+  const SharedFile file{.key = stray, .name = stray.hash.hex(), .complete = false};
+  if (!parts_.curator.resume(file)) return discard(file, Departure::over_capacity);
+  parts_.store.salvage(file, [this](SharedFile checked) { publish(std::move(checked)); });
+}
+
+void Fetching::on_logged_in() {
+  std::vector<protocol::FileRecord> offers;
+  for (const auto& [key, file] : parts_.curator.files()) {
+    if (file.complete) offers.push_back(offer_of(file));
+  }
+  parts_.host.server().offer(offers);
+  for (auto& [file, fetch] : fetches_) ask_for_sources(file, fetch);
+}
+
+// Finding the file.
+
+void Fetching::fetch(const SharedFile& file, policy::Reason reason) {
+  parts_.log.info("fetching \"{}\" ({}, {}): {}", file.name, runtime::format_size(file.key.size),
+                  file.key.hash.hex(), to_string(reason));
+  parts_.counters.admissions.add();
+  parts_.history.add("admitted", to_string(reason), file);
+  parts_.store.create(file.key, file.name, [this, key = file.key] { start_download(key, {}); });
+}
+
+void Fetching::start_download(const FileKey& file, const protocol::Downloads::Resume& resume) {
+  parts_.downloads().add(file, resume);
+  ask_for_sources(file, fetches_[file]);
+}
+
+void Fetching::add_sources(const FileKey& file, std::vector<protocol::Source> sources) {
+  if (parts_.curator.find(file)->complete) return;
+  parts_.downloads().add_sources(file.hash, sources);
+  // The download may have yet to start.
+  fetches_[file].link_sources = std::move(sources);
+}
+
+void Fetching::ask_for_sources(const FileKey& file, Fetch& fetch) {
+  fetch.sources_asked_at = parts_.loop.now();
+  parts_.downloads().add_sources(file.hash, fetch.link_sources);
+  parts_.host.server().ask_for_sources(file);
+}
+
+void Fetching::look_after() {
+  const TimePoint now = parts_.loop.now();
+  const runtime::CacheConfig& config = parts_.config.cache;
+  const auto refresh = std::clamp<runtime::Duration>(config.interval / 2, 1s, 60s);
+  std::vector<FileKey> stuck;
+  for (auto& [file, fetch] : fetches_) {
+    const auto progress = parts_.downloads().progress(file);
+    if (!progress) continue;
+    if (now - progress->last_data >= fetch_timeout(config) &&
+        !parts_.curator.pins().contains(file)) {
+      stuck.push_back(file);
+    } else if (now - fetch.sources_asked_at >= refresh && parts_.host.server().queued() == 0) {
+      ask_for_sources(file, fetch);
+    }
+  }
+  for (const FileKey& file : stuck) parts_.curator.give_up(file, Departure::no_progress, now);
+}
+
+// Receiving it.
+
+void Fetching::on_asked_for_slot(const protocol::UserHash& source, int points) {
+  parts_.store.save_ask(source, points);
+}
+
+void Fetching::on_hashset(const FileKey& file, const protocol::Hashset& hashset) {
+  parts_.curator.on_hashset(file, hashset);
+  parts_.store.save_hashset(file, hashset);
+}
+
+void Fetching::on_received(const protocol::PeerKey& from, const FileKey& file,
+                           protocol::ByteRange range) {
+  const bool is_subscriber = contains(parts_.config.subscribers, from.address);
+  parts_.counters.fetched_bytes.add(range.length());
+  parts_.savings.count_fetched(file, range.length(), !is_subscriber);
+  if (is_subscriber) parts_.usage.meter().note_received(from.address, file, range);
+}
+
+void Fetching::write(const FileKey& file, std::uint64_t offset, protocol::Bytes data) {
+  parts_.store.write(file, offset, std::move(data));
+}
+
+void Fetching::hash_part(const FileKey& file, PartIndex part,
+                         std::function<void(protocol::PartHash)> done) {
+  parts_.store.seal_part(file, part, std::move(done));
+}
+
+void Fetching::on_part_verified(const FileKey& file, PartIndex part) {
+  parts_.usage.meter().credit_part(file, part, runtime::wall_clock());
+  parts_.store.save_verified_part(file, part);
+}
+
+void Fetching::on_bad_part(const FileKey& file, PartIndex part, std::size_t senders) {
+  parts_.usage.meter().void_part(file, part);
+  parts_.counters.bad_parts.add();
+  parts_.log.provoked("part {} of \"{}\" is corrupt (sources: {}); fetching it again",
+                      to_index(part) + 1, parts_.curator.find(file)->name, senders);
+}
+
+void Fetching::on_completed(const FileKey& file, const protocol::Hashset& hashset) {
+  parts_.curator.on_hashset(file, hashset);
+  parts_.store.complete(*parts_.curator.find(file), parts_.savings.outside_share(file),
+                        [this](SharedFile whole) {
+                          parts_.counters.fetches_completed.add();
+                          publish(std::move(whole));
+                        });
+}
+
+void Fetching::publish(SharedFile file) {
+  parts_.log.info("serving \"{}\" ({})", file.name, file.key.hash.hex());
+  parts_.history.add("stored", "verified", file);
+  fetches_.erase(file.key);
+  const protocol::FileRecord offer = offer_of(file);
+  parts_.curator.on_fetched(std::move(file));
+  parts_.host.server().offer({&offer, 1});
+}
+
+// Dropping it.
+
+void Fetching::discard(const SharedFile& file, Departure why) {
+  parts_.log.info("dropping \"{}\" ({}): {}", file.name, file.key.hash.hex(), to_string(why));
+  parts_.counters.departures.at(static_cast<std::size_t>(why)).add();
+  parts_.history.add("dropped", to_string(why), file);
+  if (file.complete) parts_.host.server().send(encode(runtime::FileDropped{file.key}));
+  fetches_.erase(file.key);
+  parts_.savings.forget(file.key);
+  parts_.usage.meter().void_file(file.key);
+  parts_.downloads().remove(file.key);
+  parts_.uploads().withdraw(file.key);
+  parts_.store.remove(file.key);
+}
+
+}  // namespace paddock::cache_peer

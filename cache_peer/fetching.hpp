@@ -1,0 +1,53 @@
+#pragma once
+
+#include "paddock/cache_peer/parts.hpp"
+
+namespace paddock::cache_peer {
+
+/// Carries out the curator's orders: takes a file from its admission to its offer at the index,
+/// and away again.
+class Fetching : public Curator::Orders, public protocol::DownloadStore {
+ public:
+  explicit Fetching(const Parts& parts) : parts_(parts) {}
+
+  /// Takes up what the last run left.
+  void restore(Store::Contents contents);
+  /// Sources from a link, which the index need not know. The file must be held.
+  void add_sources(const FileKey& file, std::vector<protocol::Source> sources);
+
+  void on_logged_in();
+  /// Asks for sources again, and gives up on fetches without progress.
+  void look_after();
+
+ private:
+  struct Fetch {
+    TimePoint sources_asked_at;
+    std::vector<protocol::Source> link_sources;
+  };
+
+  void fetch(const SharedFile& file, policy::Reason reason) override;
+  void discard(const SharedFile& file, Departure why) override;
+
+  void write(const FileKey& file, std::uint64_t offset, protocol::Bytes data) override;
+  void hash_part(const FileKey& file, protocol::PartIndex part,
+                 std::function<void(protocol::PartHash)> done) override;
+  bool is_congested() const override { return parts_.store.is_congested(); }
+  void on_completed(const FileKey& file, const protocol::Hashset& hashset) override;
+  void on_hashset(const FileKey& file, const protocol::Hashset& hashset) override;
+  void on_part_verified(const FileKey& file, protocol::PartIndex part) override;
+  void on_asked_for_slot(const protocol::UserHash& source, int points) override;
+  void on_bad_part(const FileKey& file, protocol::PartIndex part, std::size_t senders) override;
+  void on_received(const protocol::PeerKey& from, const FileKey& file,
+                   protocol::ByteRange range) override;
+
+  void resume(const FileRecord& record);
+  void salvage(const FileKey& stray);
+  void start_download(const FileKey& file, const protocol::Downloads::Resume& resume);
+  void ask_for_sources(const FileKey& file, Fetch& fetch);
+  void publish(SharedFile file);
+
+  const Parts& parts_;
+  std::map<FileKey, Fetch> fetches_;
+};
+
+}  // namespace paddock::cache_peer

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "paddock/cache_peer/accounts/savings.hpp"
+#include "paddock/cache_peer/accounts/usage_book.hpp"
+#include "paddock/cache_peer/admin/counters.hpp"
+#include "paddock/cache_peer/admin/history.hpp"
+#include "paddock/cache_peer/curation/curator.hpp"
+#include "paddock/cache_peer/store/store.hpp"
+#include "paddock/runtime/ed2k/peer_host.hpp"
+
+namespace paddock::cache_peer {
+
+/// The parts of the cache, for the code that joins them. None of them knows another: the curator
+/// decides, the host transfers, and the store keeps.
+struct Parts {
+  runtime::EventLoop& loop;
+  runtime::Log& log;
+  const runtime::Config& config;
+  Counters& counters;
+  History& history;
+  Savings& savings;
+  UsageBook& usage;
+  Curator& curator;
+  Store& store;
+  runtime::PeerHost& host;
+
+  protocol::Downloads& downloads() const { return host.node().downloads(); }
+  protocol::Uploads& uploads() const { return host.node().uploads(); }
+};
+
+}  // namespace paddock::cache_peer

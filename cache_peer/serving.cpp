@@ -1,0 +1,54 @@
+#include "paddock/cache_peer/serving.hpp"
+
+#include "paddock/runtime/service/log.hpp"
+
+namespace paddock::cache_peer {
+
+bool Serving::admit(protocol::Ipv4 address, std::size_t links) const {
+  const auto refuse = [&](const runtime::Counter& counter, std::string_view why) {
+    counter.add();
+    parts_.log.provoked("refusing {}: {}", address.text(), why);
+    return false;
+  };
+  if (filtered_.contains(address)) {
+    return refuse(parts_.counters.refused_filtered, "in control.ip_filters");
+  }
+  if (!contains(parts_.config.subscribers, address) &&
+      !parts_.downloads().expects_call_from(address)) {
+    return refuse(parts_.counters.refused_strangers, "not in subscribers");
+  }
+  const std::size_t limit = parts_.config.cache.connections_per_address;
+  if (limit != 0 && links >= limit && !address.is_loopback()) {
+    return refuse(parts_.counters.refused_over_limit, "over cache.connections_per_address");
+  }
+  return true;
+}
+
+const SharedFile* Serving::find(const FileKey& file, protocol::Ipv4 asker) const {
+  const bool may_download =
+      contains(parts_.config.subscribers, asker) && !filtered_.contains(asker);
+  return may_download ? parts_.curator.find(file) : nullptr;
+}
+
+void Serving::read(const Read& read, std::function<void(protocol::Bytes)> done) {
+  parts_.store.read(read, std::move(done));
+}
+
+void Serving::read_aich(const FileKey& file, protocol::PartIndex part,
+                        std::function<void(std::vector<protocol::AichNode>)> done) {
+  parts_.store.read_aich(file, part, std::move(done));
+}
+
+void Serving::on_use_changed(const FileKey& file, bool in_use) {
+  parts_.curator.on_use_changed(file, in_use);
+}
+
+void Serving::on_sent(const protocol::PeerKey& to, const FileKey& file, const Sent& sent) {
+  parts_.curator.on_uploaded(file, sent.new_bytes);
+  parts_.savings.count_served(file, sent.new_bytes);
+  parts_.usage.meter().count_sent(to.address, sent.new_bytes, runtime::wall_clock());
+  parts_.counters.served_bytes.add(sent.new_bytes);
+  parts_.counters.served_wire_bytes.add(sent.wire_bytes);
+}
+
+}  // namespace paddock::cache_peer
