@@ -6,11 +6,11 @@
 namespace paddock::runtime {
 
 HttpResponse call_admin(protocol::Endpoint admin, const std::string& token,
-                        const HttpRequest& request) {
+                        const HttpRequest& request, std::chrono::seconds patience) {
   admin = dialable(admin);
   httplib::Client client(admin.address.text(), admin.port);
   client.set_connection_timeout(2);
-  client.set_read_timeout(12);
+  client.set_read_timeout(patience);
   // The query is encoded below, and must not be encoded again.
   client.set_url_encode(false);
   if (!token.empty()) client.set_bearer_token_auth(token);

@@ -8,6 +8,15 @@
 #include "paddock/runtime/net/socket_address.hpp"
 
 namespace paddock::runtime {
+namespace {
+
+/// A page may use this port's own files and API alone, and can turn no string into markup.
+constexpr const char* content_security_policy =
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+    "require-trusted-types-for 'script'";
+
+}  // namespace
 
 struct AdminServer::State {
   static constexpr auto patience = std::chrono::seconds(10);
@@ -39,6 +48,11 @@ struct AdminServer::State {
   }
 
   HttpResponse respond(const httplib::Request& request) {
+    const std::string method = request.method == "HEAD" ? "GET" : request.method;
+    if (const auto file = published.find(request.path);
+        file != published.end() && method == "GET") {
+      return file->second;
+    }
     const std::string host = request.get_header_value("Host");
     const std::string origin = request.get_header_value("Origin");
     const std::string authorization = request.get_header_value("Authorization");
@@ -53,7 +67,6 @@ struct AdminServer::State {
       for (const auto& [path, handlers] : routes) text += "  " + path + '\n';
       return HttpResponse::text(text, 404);
     }
-    const std::string method = request.method == "HEAD" ? "GET" : request.method;
     const auto handler = methods->second.find(method);
     if (handler == methods->second.end()) {
       return HttpResponse::text("This page does not take that method.\n", 405);
@@ -67,6 +80,7 @@ struct AdminServer::State {
   std::string token;
   Lifetime lifetime;
   std::map<std::string, std::map<std::string, DeferredHandler>> routes;
+  std::map<std::string, HttpResponse> published;
   std::atomic<bool> stopping = false;
   httplib::Server http;
   std::future<bool> serving;
@@ -87,6 +101,9 @@ AdminServer::AdminServer(EventLoop& loop, std::string token)
   http.set_payload_max_length(std::size_t{1} << 20);
   http.set_default_headers({{"X-Content-Type-Options", "nosniff"},
                             {"Cache-Control", "no-store"},
+                            {"Content-Security-Policy", content_security_policy},
+                            {"X-Frame-Options", "DENY"},
+                            {"Referrer-Policy", "same-origin"},
                             {"Cross-Origin-Resource-Policy", "same-origin"}});
   const auto handle = [state = state_.get()](const httplib::Request& in, httplib::Response& out) {
     const HttpResponse response = state->respond(in);
@@ -121,6 +138,10 @@ void AdminServer::get(const std::string& path, Handler handler) {
 void AdminServer::route(const std::string& method, const std::string& path,
                         DeferredHandler handler) {
   state_->routes[path][method] = std::move(handler);
+}
+
+void AdminServer::publish(const std::string& path, HttpResponse file) {
+  state_->published[path] = std::move(file);
 }
 
 void AdminServer::listen(protocol::Endpoint endpoint, std::string_view setting) {

@@ -22,6 +22,8 @@ class AdminServer {
   // Add all routes before listen().
   void get(const std::string& path, Handler handler);
   void route(const std::string& method, const std::string& path, DeferredHandler handler);
+  /// A fixed file that holds no data, which anyone who can reach the port may read.
+  void publish(const std::string& path, HttpResponse file);
 
   /// If it cannot listen, the error tells the user to change `setting`.
   void listen(protocol::Endpoint endpoint, std::string_view setting);
