@@ -11,6 +11,7 @@ option(PADDOCK_TESTS "Build the unit tests and benchmarks" ON)
 option(PADDOCK_WERROR "Treat compiler warnings as errors" ON)
 
 include(cmake/Dependencies.cmake)
+include(cmake/EmbedFiles.cmake)
 include(cmake/Folders.cmake)
 
 foreach(folder protocol policy runtime index_server cache_peer crawler sim cli)

@@ -2,6 +2,7 @@
 
 #include "paddock/index_server/admin/api.hpp"
 #include "paddock/index_server/core/index.hpp"
+#include "paddock/index_server/dashboard/dashboard.hpp"
 #include "paddock/index_server/demand/request_log.hpp"
 #include "paddock/index_server/net/tcp_server.hpp"
 #include "paddock/runtime/net/udp_socket.hpp"
@@ -22,7 +23,9 @@ class IndexService final : public runtime::Service {
         index_(surroundings(context), config),
         tcp_(context.loop, index_, listen_, [this] { wake(); }),
         udp_(udp_socket(context.loop, false)),
-        key_udp_(udp_socket(context.loop, true)) {
+        key_udp_(udp_socket(context.loop, true)),
+        dashboard_(context, config,
+                   [this] { return index_.directory().clients.subscriber_count(); }) {
     add_admin_api(context.admin, index_, config.site);
     ticker_.start_every(tick_period);
     context.log.info("listening for eD2k clients on {}", listen_.text());
@@ -32,6 +35,7 @@ class IndexService final : public runtime::Service {
     runtime::Config applied = config;
     applied.index.listen = listen_;
     index_.configure(applied);
+    dashboard_.configure(config);
     request_log_.configure(config.index.request_log);
     if (config.index.listen != listen_) return {"index.listen"};
     return {};
@@ -90,6 +94,7 @@ class IndexService final : public runtime::Service {
   TcpServer tcp_;
   runtime::UdpSocket udp_;
   runtime::UdpSocket key_udp_;
+  Dashboard dashboard_;
 };
 
 }  // namespace

@@ -11,20 +11,7 @@ foreach(source ${command_sources})
   string(APPEND command_entries "  commands.push_back({\"${name}\", make_${name}_command()});\n")
 endforeach()
 configure_file(command/all_commands.cpp.in all_commands.cpp @ONLY)
+target_sources(paddock_sim PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/all_commands.cpp)
 
-# The scenarios and the report's assets go into the program, so that it works from anywhere.
-find_file(CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED)
-file(GLOB scenarios CONFIGURE_DEPENDS scenarios/*.yaml)
-file(GLOB page_assets CONFIGURE_DEPENDS report/page.*)
-foreach(file ${scenarios} ${page_assets} ${CHART_JS})
-  cmake_path(GET file FILENAME name)
-  file(READ ${file} content)
-  string(APPEND embedded_entries "      {\"${name}\", {R\"embedded(${content})embedded\"sv}},\n")
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
-endforeach()
-configure_file(command/embedded_files.cpp.in embedded_files.cpp @ONLY)
-
-target_sources(paddock_sim PRIVATE
-  ${CMAKE_CURRENT_BINARY_DIR}/all_commands.cpp ${CMAKE_CURRENT_BINARY_DIR}/embedded_files.cpp)
-set_property(SOURCE ${CMAKE_CURRENT_BINARY_DIR}/embedded_files.cpp
-  PROPERTY COMPILE_OPTIONS -Wno-overlength-strings)
+file(GLOB assets CONFIGURE_DEPENDS scenarios/*.yaml report/page.*)
+paddock_embed_files(HEADER command/embedded_files.hpp FILES ${assets} ${CHART_JS})

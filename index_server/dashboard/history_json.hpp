@@ -1,0 +1,13 @@
+#pragma once
+
+#include "paddock/index_server/dashboard/history.hpp"
+
+namespace paddock::index_server {
+
+/// Nothing unless `status` is the answer of a cache's /api/v1/status.
+std::optional<CacheReading> parse_cache_status(std::string_view status);
+
+/// The answer of /api/v1/history.
+std::string history_json(History& history, const HistoryRange& range, std::int64_t now_ms);
+
+}  // namespace paddock::index_server
