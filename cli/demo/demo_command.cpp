@@ -4,6 +4,7 @@
 #include "paddock/cli/command/command.hpp"
 #include "paddock/cli/demo/demo_site.hpp"
 #include "paddock/cli/demo/demo_summary.hpp"
+#include "paddock/cli/demo/kept_demo.hpp"
 #include "paddock/cli/process/stop_signals.hpp"
 #include "paddock/cli/terminal/output.hpp"
 #include "paddock/cli/terminal/progress_line.hpp"
@@ -22,8 +23,9 @@ Four hours pass in about 20 seconds.
 )";
 
 constexpr std::string_view demo_next_steps = R"(
-Next: 'paddock up' serves real clients, and 'paddock-sim compare' finds the
-strategy and the disk that suit your own network.
+Next: 'paddock demo --keep' shows this on the dashboard, 'paddock up' serves real
+clients, and 'paddock-sim compare' finds the strategy and the disk that suit
+your own network.
 )";
 
 void show_demo_progress(ProgressLine& line, const DemoSite::Progress& with,
@@ -42,17 +44,21 @@ class DemoCommand final : public Command {
 
   void declare(Options& options) override {
     options.text("--seed", "N", seed_, "Another seed gives other requests (default 1)");
+    options.flag("--keep", keep_,
+                 "Keep a site running with live traffic, to watch on its dashboard");
     options.json_flag(json_);
   }
 
   int run(const Invocation& /*invocation*/) override {
-    if (!protocol::parse_decimal<std::uint64_t>(seed_)) {
+    const auto seed = protocol::parse_decimal<std::uint64_t>(seed_);
+    if (!seed) {
       throw UsageError(fmt::format("--seed: expected a whole number, not '{}'", seed_));
     }
     runtime::EventLoop loop;
     const StopSignals stop(loop);
+    if (keep_) return keep_demo_running(loop, *seed, json_);
     if (!json_) print(fmt::format(demo_introduction, styled(Style::bold, "Paddock demo")));
-    const std::optional<Json> summary = play(loop);
+    const std::optional<Json> summary = play(loop, *seed);
     if (!summary) {
       complain("interrupted");
       return exit_by_signal(stop.caught());
@@ -62,14 +68,14 @@ class DemoCommand final : public Command {
 
  private:
   /// Nothing if the loop was stopped early.
-  std::optional<Json> play(runtime::EventLoop& loop) const {
+  static std::optional<Json> play(runtime::EventLoop& loop, std::uint64_t seed) {
     const ScratchFolder folder;
     int running = 2;
     const auto on_finished = [&] {
       if (--running == 0) loop.stop();
     };
-    DemoSite with(loop, {folder.path() / "with-cache", true, seed_}, on_finished);
-    DemoSite without(loop, {folder.path() / "without-cache", false, seed_}, on_finished);
+    DemoSite with(loop, {folder.path() / "with-cache", true, seed}, on_finished);
+    DemoSite without(loop, {folder.path() / "without-cache", false, seed}, on_finished);
     ProgressLine line;
     runtime::Timer redraw(loop,
                           [&] { show_demo_progress(line, with.progress(), without.progress()); });
@@ -101,6 +107,7 @@ class DemoCommand final : public Command {
   }
 
   std::string seed_ = "1";
+  bool keep_ = false;
   bool json_ = false;
 };
 

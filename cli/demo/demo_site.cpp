@@ -24,40 +24,56 @@ cache:
   interval: {interval}ms
   reask_interval: {reask_interval}ms
   stall_timeout: 1m
+crawler:
+  admin: {crawler_admin}
+  index: {index}
 )";
 
 }  // namespace
 
-DemoSite::DemoSite(runtime::EventLoop& loop, Settings settings, std::function<void()> on_finished)
+DemoSite::DemoSite(runtime::EventLoop& loop, Settings settings, std::function<void()> on_ready)
     : loop_(loop),
       settings_(std::move(settings)),
-      on_finished_(std::move(on_finished)),
+      on_ready_(std::move(on_ready)),
       load_{.program = find_program("paddock-sim"),
-            .arguments = {"load", "demo", "--config", config_file_, "--seed", settings_.seed,
-                          "--json", "--json-progress"},
             .output = settings_.folder / "load.json",
             .errors = settings_.folder / "load.log"},
-      services_(loop, write_config(), [this] { start_handsets(); }) {}
+      next_evening_(loop,
+                    [this] {
+                      ++settings_.seed;
+                      start_handsets();
+                    }),
+      services_(loop, write_config(), [this] {
+        start_handsets();
+        if (settings_.is_kept) on_ready_();
+      }) {}
 
 Supervisor::Settings DemoSite::write_config() const {
   const runtime::CacheConfig usual;
+  const int speed_up = settings_.is_kept ? kept_demo_speed_up : demo_speed_up;
   const std::string text = fmt::format(
       demo_config, fmt::arg("index", ports_.address(0)), fmt::arg("index_admin", ports_.address(1)),
       fmt::arg("cache", ports_.address(2)), fmt::arg("cache_admin", ports_.address(3)),
-      fmt::arg("interval", usual.interval.count() / demo_speed_up),
-      fmt::arg("reask_interval", usual.reask_interval.count() / demo_speed_up));
+      fmt::arg("crawler_admin", ports_.address(5)),
+      fmt::arg("interval", usual.interval.count() / speed_up),
+      fmt::arg("reask_interval", usual.reask_interval.count() / speed_up));
   std::filesystem::create_directory(settings_.folder);
   runtime::File(config_file_, runtime::File::Mode::write).write(0, protocol::bytes_of(text));
 
   const Services services(runtime::load_config(config_file_, policy::strategy_names()));
   Supervisor::Settings supervised{config_file_, {services.index}, settings_.folder};
   if (settings_.has_cache) supervised.services.push_back(services.cache);
+  if (settings_.is_kept) supervised.services.push_back(services.crawler);
   return supervised;
 }
 
 void DemoSite::start_handsets() {
+  load_.arguments = {
+      "load", "demo", "--config", config_file_, "--seed", std::to_string(settings_.seed), "--json"};
+  if (!settings_.is_kept) load_.arguments.emplace_back("--json-progress");
+  std::filesystem::remove(load_.output);
   handsets_.emplace(loop_, load_, [this](Exit exit) {
-    if (exit.is_success()) return on_finished_();
+    if (exit.is_success()) return settings_.is_kept ? next_evening_.start_once({}) : on_ready_();
     throw std::runtime_error(
         fmt::format("the handsets' process {}{}", exit.text(), last_words(load_.errors)));
   });
