@@ -20,6 +20,8 @@ foreach(folder protocol policy runtime index_server cache_peer crawler sim cli)
   endif()
 endforeach()
 
+add_subdirectory(deploy)
+
 if(PADDOCK_TESTS)
   enable_testing()
   add_subdirectory(tests)

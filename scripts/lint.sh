@@ -13,7 +13,9 @@ on_files() {
 
 folders=("${@:-.}")
 on_files '\.[ch]pp$' clang-format --dry-run --Werror
-on_files '(\.sh|(^|/)run)$' shellcheck --external-sources
+on_files '(\.sh|(^|/)(run|postinst|prerm|postrm))$' shellcheck --external-sources
+# A Node.js that is not Debian's does not know where Debian keeps its modules.
+on_files '\.js$' env NODE_PATH=/usr/share/nodejs /usr/bin/eslint --format unix
 on_files '\.py$' /usr/bin/python3 -m black --check --quiet
 on_files '\.py$' /usr/bin/python3 -m flake8
 on_files '^scripts/.*\.py$' /usr/bin/python3 -m mypy --strict

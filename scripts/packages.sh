@@ -2,20 +2,30 @@
 # The Debian 12 packages that each task needs, and the function that installs the missing ones.
 
 build_packages=(
-  g++ cmake ninja-build ccache pkg-config
+  g++ cmake ninja-build ccache pkg-config help2man
   libabsl-dev libboost-math-dev libcli11-dev libcpp-httplib-dev libdeflate-dev libfmt-dev
   libgmp-dev libspdlog-dev libsqlite3-dev libssl-dev libbrotli-dev libutf8proc-dev libuv1-dev
   libyaml-cpp-dev nettle-dev nlohmann-json3-dev prometheus-cpp-dev zlib1g-dev libjs-chart.js
   libbenchmark-dev libgmock-dev libgtest-dev librapidcheck-dev
 )
-test_packages=(amule-daemon amule-utils iproute2 nftables python3-pytest python3-pytest-xdist python3-yaml rhash)
-lint_packages=(black clang-format clang-tidy flake8 git mypy shellcheck)
+packaging_packages=(dpkg-dev file)
+# None of these starts a daemon: amule-daemon waits for an AMULED_USER, and nftables is not enabled.
+test_packages=(
+  amule-daemon amule-utils iproute2 nftables python3-pytest python3-pytest-xdist python3-yaml rhash
+  chromium chromium-driver python3-selenium lintian man-db systemd
+)
+lint_packages=(black clang-format clang-tidy eslint flake8 git mypy shellcheck)
+
+as_root() {
+  if ((EUID == 0)); then "$@"; else sudo "$@"; fi
+}
 
 install_for() {
-  local packages package missing=() as_root=()
+  local packages package missing=()
   case $1 in
     build) packages=("${build_packages[@]}") ;;
-    test) packages=("${build_packages[@]}" "${test_packages[@]}") ;;
+    package) packages=("${build_packages[@]}" "${packaging_packages[@]}") ;;
+    test) packages=("${build_packages[@]}" "${packaging_packages[@]}" "${test_packages[@]}") ;;
     lint) packages=("${build_packages[@]}" "${lint_packages[@]}") ;;
   esac
   if ! command -v dpkg-query >/dev/null; then
@@ -29,8 +39,21 @@ install_for() {
   ((${#missing[@]})) || return 0
 
   echo "Installing ${missing[*]}" >&2
-  ((EUID == 0)) || as_root=(sudo)
-  "${as_root[@]}" apt-get update -qq >&2
-  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+  as_root apt-get update -qq >&2
+  as_root env DEBIAN_FRONTEND=noninteractive \
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
 }
+
+# Debian's promtool comes with a Prometheus server, which would start and listen if it were
+# installed. So only that one program is unpacked, into the folder given.
+unpack_promtool() (
+  if [[ -x $1/promtool ]] || command -v promtool >/dev/null || ! command -v apt-get >/dev/null; then
+    return
+  fi
+  mkdir -p "$1"
+  cd "$1" || return
+  apt-get download -qq prometheus >&2 ||
+    { as_root apt-get update -qq && apt-get download -qq prometheus; } >&2
+  dpkg-deb --fsys-tarfile prometheus_*.deb | tar -x --strip-components=3 ./usr/bin/promtool
+  rm -f prometheus_*.deb
+)

@@ -1,0 +1,91 @@
+groups:
+  - name: paddock
+    rules:
+      - alert: PaddockServiceDown
+        expr: up{job="paddock"} == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: The Paddock service at {{ $labels.instance }} does not answer
+          description: See `systemctl status 'paddock-*'` and its journal.
+
+      - alert: PaddockCacheDisconnected
+        expr: paddock_index_cache_connected == 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: The index does not hear from the cache
+          description: Downloads use the radio uplink again. Check cache.index and the secret.
+
+      - alert: PaddockCacheFlapping
+        expr: increase(paddock_index_cache_losses_total[30m]) > 3
+        labels: {severity: warning}
+        annotations:
+          summary: The index keeps losing the cache
+          description: Look for restarts, or for a machine that is overloaded.
+
+      - alert: PaddockCacheSlotsFull
+        expr: paddock_cache_queued > 0 and paddock_cache_uploads >= paddock_cache_upload_slots
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: Downloaders are waiting for the cache
+          description: Other sources are not hidden while it is full. Raise cache.upload_slots.
+
+      - alert: PaddockCacheCostsMoreThanItSaves
+        expr: >-
+          increase(paddock_cache_fetched_bytes_total[1d])
+          > increase(paddock_cache_served_bytes_total[1d]) + 1e9
+        for: 6h
+        labels: {severity: warning}
+        annotations:
+          summary: The cache fetched over 1 GB more than it served in a day
+          description: Replay the request log with paddock-sim to find a better strategy or threshold.
+
+      - alert: PaddockCacheFilesBroken
+        expr: increase(paddock_cache_departures_total{reason="broken"}[1h]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: The cache dropped files that it could not read or write
+          description: Check the disk under data_dir for errors and free space.
+
+      - alert: PaddockIndexFull
+        expr: >-
+          rate(paddock_index_refusals_total{reason=~"server_full|no_memory"}[10m]) > 0
+          or rate(paddock_index_dropped_total{reason="index_full"}[10m]) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: The index turns clients or files away ({{ $labels.reason }})
+          description: Check its memory, then raise index.max_clients or index.max_sources.
+
+      - alert: PaddockWrongSecret
+        expr: increase(paddock_index_refusals_total{reason="wrong_secret"}[15m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: Something claimed to be the cache or the crawler, with a wrong secret
+          description: All of a site's services need the same secret.
+
+      - alert: PaddockRequestLogLosingRows
+        expr: rate(paddock_index_request_log_dropped_total[10m]) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: The request log is losing rows ({{ $labels.reason }})
+          description: The disk under data_dir is full or too slow.
+
+      - alert: PaddockCrawlerDisconnected
+        expr: paddock_crawler_index_connected == 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: The crawler is not logged in to the index
+          description: Searches find only subscribers' files. Check crawler.index and the secret.
+
+      - alert: PaddockNoOutsideServer
+        expr: paddock_crawler_servers > 0 and paddock_crawler_usable_servers == 0
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: None of the outside servers can be asked
+          description: The dashboard shows each server's last error.
