@@ -1,0 +1,81 @@
+"""The dashboard, as a person uses it."""
+
+import pytest
+from selenium.common.exceptions import WebDriverException
+from selenium.webdriver.common.by import By
+from selenium.webdriver.common.keys import Keys
+
+from support.caching import make_popular, quick
+from support.files import SharedFile
+from support.peers import Downloader, Seed
+from support.site import SERVICES
+from support.waiting import wait_until
+
+pytestmark = pytest.mark.xdist_group("browser")
+
+MARKUP = "<img src=x onerror=document.title='run'><b>&amp;.mp3"
+
+
+class Page:
+    def __init__(self, browser, site, host="127.0.0.1"):
+        self.browser = browser
+        self.address = f"http://{host}:{site.admin_ports['index']}/"
+        browser.get(self.address)
+
+    def all(self, selector):
+        return self.browser.find_elements(By.CSS_SELECTOR, selector)
+
+    def text(self, selector):
+        return " ".join(self.all(selector)[0].text.split())
+
+    def shows(self, selector, text):
+        wait_until(lambda: text in self.text(selector), f"'{text}' in {selector}", step=0.2)
+
+    def click(self, selector, label):
+        def attempt():
+            try:
+                buttons = [b for b in self.all(f"{selector} button") if b.text == label]
+                return buttons and not buttons[0].click()
+            except WebDriverException:
+                return False  # The row was redrawn, or the toast covers it.
+
+        wait_until(attempt, f"the button {label} in {selector}", step=0.2)
+
+    def enter(self, selector, text):
+        wait_until(lambda: self.all(f"{selector} input")[0].is_displayed(), selector)
+        self.all(f"{selector} input")[0].clear()
+        self.all(f"{selector} input")[0].send_keys(text, Keys.ENTER)
+
+
+def test_the_first_screen_on_a_phone(make_site, browser):
+    site = make_site(quick()).start(*SERVICES)
+    file = SharedFile("long" * 40 + "\u202e3pm.exe", 2**20)
+    Seed(site.index, file)
+    make_popular(site, file)
+    for downloader in (Downloader() for _ in range(3)):
+        link = downloader.ask_for_slot(site.cache, file)
+        link.expect(0x55)
+        assert downloader.transfer(link, file) == file.data
+        link.send(0x56)
+
+    phone = {"width": 360, "height": 740, "deviceScaleFactor": 1, "mobile": True}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+    page = Page(browser, site)
+    page.shows("#verdict", "Everything is healthy")
+    page.shows("#uplink strong", "2 MiB")
+    page.shows("#served", "3 MiB for 1 MiB fetched")
+    page.shows("#stored", "\\u202e3pm.exe")
+    assert page.text("#transit strong") == "0 B"
+    run = browser.execute_script
+    assert run("return document.documentElement.scrollWidth") == phone["width"]
+    assert run("return uplink.getBoundingClientRect().bottom") < phone["height"]
+    saved = "Chart.getChart(document.querySelector('canvas')).data.datasets[0].data.at(-1).y"
+    assert run(f"return {saved}") * 1024 == 2 * 2**20
+    loaded = run("return performance.getEntriesByType('resource').map((entry) => entry.name)")
+    assert loaded and all(address.startswith(page.address) for address in loaded)
+
+    site.kill("cache")
+    page.shows("#verdict", "The cache is down")
+    assert page.text("#uplink strong") == "2 MiB"
+    site.kill("index")
+    page.shows("#verdict", "The index does not answer")
