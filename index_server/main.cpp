@@ -1,3 +1,4 @@
+#include "paddock/index_server/control/list_loader.hpp"
 #include "paddock/index_server/service.hpp"
 #include "paddock/policy/settings.hpp"
 
@@ -9,5 +10,6 @@ int main(int argc, char** argv) {
        .description = "Paddock's index server: the eD2k server that subscribers log in to.",
        .strategies = policy::strategy_names(),
        .admin_address = [](const runtime::Config& config) { return config.index.admin; },
-       .start = index_server::start_index});
+       .start = index_server::start_index,
+       .check = index_server::check_lists});
 }

@@ -1,10 +1,13 @@
 #include "paddock/index_server/service.hpp"
 
 #include "paddock/index_server/admin/api.hpp"
+#include "paddock/index_server/control/control_desk.hpp"
+#include "paddock/index_server/control/list_loader.hpp"
 #include "paddock/index_server/core/index.hpp"
 #include "paddock/index_server/dashboard/dashboard.hpp"
 #include "paddock/index_server/demand/request_log.hpp"
 #include "paddock/index_server/net/tcp_server.hpp"
+#include "paddock/index_server/presence/radius_server.hpp"
 #include "paddock/runtime/net/udp_socket.hpp"
 #include "paddock/runtime/service/log.hpp"
 #include "paddock/runtime/service/process.hpp"
@@ -16,11 +19,15 @@ class IndexService final : public runtime::Service {
  public:
   IndexService(const runtime::ServiceContext& context, const runtime::Config& config)
       : listen_(config.index.listen),
+        radius_listen_(config.radius.listen),
         ticker_(context.loop, [this] { index_.tick(); }),
         worker_(context.loop, [this] { work(); }),
         request_log_(context.loop, context.log, context.metrics, context.folder / "requests.db",
                      config.index.request_log),
         index_(surroundings(context), config),
+        desk_(context, config.cache.admin, index_, request_log_),
+        lists_(context, config, index_, desk_),
+        radius_(RadiusServer::start(context, config.radius, index_)),
         tcp_(context.loop, index_, listen_, [this] { wake(); }),
         udp_(udp_socket(context.loop, false)),
         key_udp_(udp_socket(context.loop, true)),
@@ -34,11 +41,18 @@ class IndexService final : public runtime::Service {
   std::vector<std::string_view> reload(const runtime::Config& config) override {
     runtime::Config applied = config;
     applied.index.listen = listen_;
+    // Without accounting, nobody would be attached.
+    if (!radius_) applied.radius.require_attachment = false;
     index_.configure(applied);
     dashboard_.configure(config);
+    if (radius_ && config.radius.listen) radius_->configure(config.radius);
+    desk_.set_cache_admin(config.cache.admin);
+    lists_.reload(config);
     request_log_.configure(config.index.request_log);
-    if (config.index.listen != listen_) return {"index.listen"};
-    return {};
+    std::vector<std::string_view> fixed;
+    if (config.index.listen != listen_) fixed.emplace_back("index.listen");
+    if (config.radius.listen != radius_listen_) fixed.emplace_back("radius.listen");
+    return fixed;
   }
 
   std::optional<std::string> trouble() const override { return std::nullopt; }
@@ -87,10 +101,14 @@ class IndexService final : public runtime::Service {
   }
 
   Endpoint listen_;
+  std::optional<Endpoint> radius_listen_;
   runtime::Timer ticker_;
   runtime::Timer worker_;
   RequestLog request_log_;
   Index index_;
+  ControlDesk desk_;
+  ListLoader lists_;
+  std::unique_ptr<RadiusServer> radius_;
   TcpServer tcp_;
   runtime::UdpSocket udp_;
   runtime::UdpSocket key_udp_;

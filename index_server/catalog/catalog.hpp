@@ -26,6 +26,18 @@ class Catalog {
   /// Withdraws up to `most` of the sharer's files, and returns how many.
   std::size_t withdraw_some(Sharer sharer, std::size_t most);
 
+  void set_screen(Names::Screen screen) { names_.set_screen(std::move(screen)); }
+  /// The id need not be in use.
+  void rescreen(NameId id) {
+    if (const FileId file = names_[id].file; file != FileId::none)
+      names_.rescreen(id, files_[file]);
+  }
+  /// All names of the file are hidden. It may be FileId::none.
+  bool is_hidden(FileId id) const {
+    return names_.has_screen() && id != FileId::none &&
+           names_.best_shown(files_[id]) == NameId::none;
+  }
+
   /// A size of 0 stands for the best-supported one: the cache's, or else that of most sources.
   FileId find(const FileKey& key) const;
   /// The cache has verified another size for this hash.

@@ -27,6 +27,7 @@ std::uint16_t Names::vote(FileId id, File& file, const FileRecord& record) {
   while (taken.test(number)) ++number;
   *link = names_.add();
   names_[*link] = {.label = Label(record), .file = id, .votes = 1, .number = number};
+  names_[*link].is_hidden = screen_ && screen_(file.hash, text);
   words_.add(*link, text);
   return number;
 }
@@ -43,8 +44,13 @@ void Names::take_back_vote(File& file, std::uint16_t number) {
 void Names::refresh(const File& file) {
   const bool has_several = names_[file.first_name].next != NameId::none;
   for (NameId id = file.first_name; id != NameId::none; id = names_[id].next) {
-    words_.set_standing(id, {file.holdings.size(), has_several});
+    words_.set_standing(id, {names_[id].is_hidden ? 0 : file.holdings.size(), has_several});
   }
+}
+
+void Names::rescreen(NameId id, const File& file) {
+  const bool is_hidden = screen_ && screen_(file.hash, names_[id].label.name());
+  if (std::exchange(names_[id].is_hidden, is_hidden) != is_hidden) refresh(file);
 }
 
 }  // namespace paddock::index_server

@@ -16,12 +16,22 @@ struct Name {
   std::uint32_t votes = 0;
   /// What holdings call it. Unique among the file's names.
   std::uint16_t number = 0;
+  /// The operator has blocked it, or its file. No search finds it.
+  bool is_hidden = false;
 };
 
 /// Every name of every file. Each is searchable while a source uses it, so a false name hides no
 /// true one.
 class Names {
  public:
+  /// Says whether a name must be hidden. It may be empty.
+  using Screen = std::function<bool(const FileHash&, std::string_view name)>;
+
+  /// It judges each new name, and the others when they are given to rescreen().
+  void set_screen(Screen screen) { screen_ = std::move(screen); }
+  bool has_screen() const { return static_cast<bool>(screen_); }
+  void rescreen(NameId id, const File& file);
+
   /// Counts one more source for the record's name. Returns that name's number.
   std::uint16_t vote(FileId id, File& file, const FileRecord& record);
   void take_back_vote(File& file, std::uint16_t number);
@@ -47,6 +57,10 @@ class Names {
   NameId best(const File& file) const {
     return best(file, [](NameId) { return true; });
   }
+  /// NameId::none if all are hidden.
+  NameId best_shown(const File& file) const {
+    return best(file, [&](NameId id) { return !names_[id].is_hidden; });
+  }
 
   const Name& operator[](NameId id) const { return names_[id]; }
   const WordIndex& words() const { return words_; }
@@ -54,6 +68,7 @@ class Names {
  private:
   Slab<NameId, Name> names_;
   WordIndex words_;
+  Screen screen_;
 };
 
 }  // namespace paddock::index_server

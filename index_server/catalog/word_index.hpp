@@ -45,7 +45,7 @@ class Standing {
       : bits_(static_cast<std::uint16_t>(std::min<std::size_t>(sources, INT16_MAX) * 2 +
                                          (has_other_names ? 1 : 0))) {}
 
-  /// The file's sources; 0 for an id that is not in use.
+  /// The file's sources; 0 for a hidden name, and for an id that is not in use.
   std::uint32_t rank() const { return bits_ / 2U; }
   bool has_other_names() const { return bits_ % 2 != 0; }
 

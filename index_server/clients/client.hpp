@@ -78,6 +78,7 @@ struct Client {
   Allowance requests;
   Allowance callbacks;
   Told told;
+  TimePoint arrived;
   /// When a visitor last asked, or anyone else was last told how large the index is.
   TimePoint refreshed;
   RecentAsks asks;

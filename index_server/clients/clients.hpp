@@ -1,6 +1,7 @@
 #pragma once
 
 #include <absl/container/flat_hash_map.h>
+#include <absl/container/inlined_vector.h>
 
 #include "paddock/index_server/clients/client.hpp"
 #include "paddock/index_server/tables/slab.hpp"
@@ -12,11 +13,15 @@ namespace paddock::index_server {
 struct Contact {
   ClientId id;
   std::uint16_t port = 0;
+  /// It is on a slow radio link.
+  bool is_slow = false;
 };
 
 /// Everyone who is logged in or has asked over UDP. A client's address in memory never changes.
 class Clients {
  public:
+  using Slots = absl::InlinedVector<ClientSlot, 2>;
+
   bool is_full() const { return slots_.size() >= Holding::most_slots; }
 
   /// Gives it a slot and a serial, and a subscriber without an id a LowID.
@@ -24,6 +29,9 @@ class Clients {
   /// From now on it is nobody's source and cannot be found, but it keeps its slot.
   void mark_left(Client& client);
   void free_slot(ClientSlot slot) { slots_.remove(slot); }
+  void set_slow(const Client& client, bool is_slow) {
+    contacts_[static_cast<std::size_t>(client.slot)].is_slow = is_slow;
+  }
 
   Client& operator[](ClientSlot slot) { return slots_[slot]; }
   const Client& operator[](ClientSlot slot) const { return slots_[slot]; }
@@ -38,13 +46,15 @@ class Clients {
   Client* find_low_id(ClientId id);
   Client* find_visitor(Ipv4 address);
   Client* find_subscriber(Endpoint announced, const protocol::UserHash& user);
+  /// The subscribers and the visitor there.
+  Slots at(Ipv4 address) const;
 
   std::size_t subscriber_count() const { return subscribers_.size(); }
   std::size_t low_id_count() const { return low_ids_.size(); }
   std::size_t visitor_count() const { return visitors_.size(); }
 
  private:
-  using Identity = std::tuple<Ipv4, std::uint16_t, protocol::UserHash>;
+  using Login = std::tuple<Ipv4, std::uint16_t, protocol::UserHash>;
 
   template <class Table, class Key>
   Client* look_up(const Table& table, const Key& key) {
@@ -55,9 +65,10 @@ class Clients {
 
   Slab<ClientSlot, Client> slots_;
   std::vector<Contact> contacts_;
-  absl::flat_hash_map<Identity, ClientSlot> subscribers_;
+  absl::flat_hash_map<Login, ClientSlot> subscribers_;
   absl::flat_hash_map<ClientId, ClientSlot> low_ids_;
   absl::flat_hash_map<Ipv4, ClientSlot> visitors_;
+  absl::flat_hash_map<Ipv4, Slots> by_address_;
   std::uint64_t last_serial_ = 0;
   ClientId last_low_id_;
 };

@@ -8,7 +8,7 @@ bool Gate::is_connected(Ipv4 address) const {
 }
 
 std::optional<Refusal> Gate::enter(Ipv4 address, TimePoint now) {
-  if (!is_subscriber(address)) return Refusal::not_a_subscriber;
+  if (const auto bar = bar_to(address)) return bar;
   if (connections_ >= config_.max_clients) return Refusal::server_full;
   Use& use = addresses_[address];
   if (config_.limits_clients() && use.connections >= config_.connections_per_address) {
@@ -23,6 +23,18 @@ std::optional<Refusal> Gate::enter(Ipv4 address, TimePoint now) {
 void Gate::leave(Ipv4 address) {
   --addresses_[address].connections;
   --connections_;
+}
+
+void Gate::vacate(Ipv4 address) {
+  const auto found = addresses_.find(address);
+  if (found == addresses_.end()) return;
+  found->second.arrivals = {};
+  ++found->second.tenancy;
+}
+
+std::uint32_t Gate::tenancy(Ipv4 address) const {
+  const auto found = addresses_.find(address);
+  return found == addresses_.end() ? 0 : found->second.tenancy;
 }
 
 void Gate::tidy(TimePoint now) {

@@ -40,6 +40,9 @@ std::string explain(Refusal refusal, Ipv4 address) {
     case Refusal::not_a_subscriber:
       return fmt::format("this server is for its operator's subscribers, and {} is not one",
                          address.text());
+    case Refusal::filtered: return "the operator has barred your address";
+    case Refusal::not_attached: return "the network has not reported your address as attached";
+    case Refusal::detached: return "your address has changed hands; connect again";
     case Refusal::too_many_connections: return "there are too many connections from your address";
     case Refusal::reconnecting_too_fast: return "your address connects too often; wait a minute";
     default: return "this server is full";
@@ -55,6 +58,7 @@ Session::Session(Index& index, Transport& transport, Ipv4 address, Ipv4 local_ad
       local_address_(local_address),
       refusal_(index.directory().gate.enter(address, index.directory().now())),
       has_entered_gate_(!refusal_),
+      tenancy_(index.directory().gate.tenancy(address)),
       channel_(protocol::Channel::accept_client(rules_before_login,
                                                 index.directory().surroundings.random)),
       last_progress_(index.directory().now()) {}
@@ -180,8 +184,10 @@ void Session::log_in(ClientKind kind, bool is_reachable) {
   const Directory& directory = index_.directory();
   const bool is_subscriber = kind == ClientKind::subscriber;
   if (directory.clients.is_full()) refusal_ = Refusal::server_full;
-  if (is_subscriber && !directory.gate.is_subscriber(address_))
-    refusal_ = Refusal::not_a_subscriber;
+  if (is_subscriber && !refusal_) {
+    const bool has_changed_hands = directory.gate.tenancy(address_) != tenancy_;
+    refusal_ = has_changed_hands ? Refusal::detached : directory.gate.bar_to(address_);
+  }
   if (refusal_) return turn_away();
 
   phase_ = Phase::logged_in;

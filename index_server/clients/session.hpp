@@ -78,6 +78,7 @@ class Session final : public Link {
   Phase phase_ = Phase::before_login;
   std::optional<Refusal> refusal_;
   bool has_entered_gate_ = false;
+  std::uint32_t tenancy_;
   protocol::Channel channel_;
   std::unique_ptr<runtime::ControlHandshake> handshake_;
   /// Set while the port is being checked.

@@ -83,13 +83,19 @@ bool CacheLink::work() {
 runtime::FileDemand CacheLink::demand_for(const FileKey& file) const {
   const Catalog& catalog = directory_.catalog;
   std::size_t sources = directory_.outside.sources_of(file).size();
+  const Names& names = catalog.names();
+  const FileId id = catalog.find(file);
+  const NameId shown = id == FileId::none ? NameId::none : names.best_shown(catalog[id]);
   std::string_view name;
-  if (const FileId id = catalog.find(file); id != FileId::none) {
+  if (shown != NameId::none) {
     sources += catalog[id].tiers(Tier::reachable, Tier::firewalled).size();
-    name = catalog.names()[catalog.names().best(catalog[id])].label.name();
+    name = names[shown].label.name();
   } else {
     name = directory_.outside.name_of(file);
+    if (name.empty() && id != FileId::none) name = names[names.best(catalog[id])].label.name();
+    if (directory_.rules.is_blocked_name(name)) sources = 0;
   }
+  if (!directory_.rules.may_cache(file.hash)) sources = 0;
   return {.file = file, .sources = static_cast<std::uint32_t>(sources), .name = std::string(name)};
 }
 

@@ -43,13 +43,15 @@ Counters::Counters(runtime::Metrics& metrics)
           metrics.counter("index_crawler_questions_total", "Questions put to the crawler.")),
       crawler_deadlines(metrics.counter("index_crawler_deadlines_total",
                                         "Waits for the crawler that ran out of time.")),
+      evictions_ordered(metrics.counter("index_evictions_ordered_total",
+                                        "Orders to the cache to drop a forbidden file.")),
       refusals(metrics, "index_refusals_total", "Connections that the index ended.",
                {"not_a_subscriber", "server_full", "too_many_connections", "reconnecting_too_fast",
                 "wrong_secret", "no_login", "bad_packet", "unfinished_packet", "not_reading",
-                "no_memory", "replaced"}),
+                "no_memory", "replaced", "filtered", "not_attached", "detached"}),
       drops(metrics, "index_dropped_total", "Requests, records and datagrams passed over.",
             {"rate_limit", "unknown_packet", "damaged_record", "second_size", "share_limit",
              "index_full", "popularity_full", "datagram_not_a_subscriber", "datagram_malformed",
-             "datagram_no_room", "datagram_unsent"}) {}
+             "datagram_no_room", "datagram_unsent", "blocked_file"}) {}
 
 }  // namespace paddock::index_server

@@ -18,7 +18,10 @@ enum class Refusal : std::uint8_t {
   unfinished_packet,
   not_reading,
   no_memory,
-  replaced
+  replaced,
+  filtered,
+  not_attached,
+  detached
 };
 
 /// Why the index passed over something that a client sent.
@@ -33,7 +36,8 @@ enum class Drop : std::uint8_t {
   datagram_not_a_subscriber,
   datagram_malformed,
   datagram_no_room,
-  datagram_unsent
+  datagram_unsent,
+  blocked_file
 };
 
 /// One counter for each value of an enumeration.
@@ -76,6 +80,7 @@ struct Counters {
   runtime::Counter cache_losses;
   runtime::Counter crawler_questions;
   runtime::Counter crawler_deadlines;
+  runtime::Counter evictions_ordered;
   CounterByReason<Refusal> refusals;
   CounterByReason<Drop> drops;
 };

@@ -1,6 +1,7 @@
 #include "paddock/index_server/core/datagram_requests.hpp"
 
 #include "paddock/index_server/core/greeting.hpp"
+#include "paddock/index_server/presence/holders.hpp"
 #include "paddock/protocol/core/overloaded.hpp"
 #include "paddock/protocol/obfuscation/datagram.hpp"
 #include "paddock/runtime/control/secret.hpp"
@@ -24,7 +25,7 @@ void DatagramRequests::receive(ReturnPath path, ByteView datagram) {
   const auto& drops = directory_.counters.drops;
   directory_.counters.datagrams.add();
   const Ipv4 address = path.remote.address;
-  if (!directory_.gate.is_subscriber(address)) return drops.add(Drop::datagram_not_a_subscriber);
+  if (directory_.gate.bar_to(address)) return drops.add(Drop::datagram_not_a_subscriber);
   Client* visitor = visitor_at(address);
   if (visitor == nullptr) return drops.add(Drop::datagram_no_room);
   if (!allow(*visitor)) return;
@@ -53,7 +54,8 @@ Client* DatagramRequests::visitor_at(Ipv4 address) {
     visitor = &clients.add({.kind = ClientKind::visitor,
                             .address = address,
                             .id = ClientId::of(address),
-                            .pseudonym = directory_.pseudonym_of(address)});
+                            .arrived = directory_.now()});
+    identify(directory_, *visitor);
   }
   visitor->refreshed = directory_.now();
   return visitor;

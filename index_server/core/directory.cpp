@@ -1,7 +1,5 @@
 #include "paddock/index_server/core/directory.hpp"
 
-#include "paddock/runtime/control/secret.hpp"
-
 namespace paddock::index_server {
 
 bool Directory::is_served_by_cache(FileId id) const {
@@ -9,12 +7,6 @@ bool Directory::is_served_by_cache(FileId id) const {
   // For a moment, the files of a cache that has left may still be listed.
   return std::ranges::any_of(catalog[id].tiers(Tier::cache, Tier::cache),
                              [&](Holding holding) { return holding.slot() == cache.client->slot; });
-}
-
-std::int64_t Directory::pseudonym_of(Ipv4 address) const {
-  const runtime::Signature signature =
-      surroundings.secret.sign("subscriber pseudonym", protocol::Writer().address(address).take());
-  return static_cast<std::int64_t>(protocol::Reader(signature.bytes).u64() >> 1);
 }
 
 bool Directory::can_ask_crawler() const {

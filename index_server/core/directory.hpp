@@ -60,8 +60,6 @@ struct Directory {
 
   /// Whether the cache is alive and holds the file, which may be FileId::none.
   bool is_served_by_cache(FileId id) const;
-  /// Stands for the address in the request log.
-  std::int64_t pseudonym_of(Ipv4 address) const;
 
   bool can_ask_crawler() const;
   void ask_crawler(Bytes question) const;
@@ -72,7 +70,9 @@ struct Directory {
   runtime::IndexConfig config;
   std::vector<protocol::AddressRange> subscribers;
   Counters counters;
-  Gate gate{config, subscribers};
+  Rules rules;
+  Presence presence;
+  Gate gate{config, subscribers, rules, presence};
   Outbox outbox{surroundings};
   /// What all connections hold of unfinished packets and unsent answers.
   std::size_t buffered_bytes = 0;

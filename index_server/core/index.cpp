@@ -2,6 +2,7 @@
 
 #include "paddock/index_server/core/greeting.hpp"
 #include "paddock/index_server/core/offers.hpp"
+#include "paddock/index_server/presence/holders.hpp"
 #include "paddock/protocol/core/overloaded.hpp"
 #include "paddock/runtime/config/config.hpp"
 #include "paddock/runtime/service/log.hpp"
@@ -24,13 +25,54 @@ void Index::configure(const runtime::Config& config) {
   directory_.config = config.index;
   directory_.subscribers = config.subscribers;
   if (!has_had_cache_) directory_.popularity.set_interval_length(config.cache.interval);
+  directory_.gate.require_attachment(config.radius.require_attachment);
+  directory_.presence.set_limits({config.radius.max_contexts, config.radius.forget_after});
+  dismiss_barred();
+}
+
+void Index::set_lists(Lists lists) {
+  enforcer_.set_lists(std::move(lists));
+  dismiss_barred();
+}
+
+void Index::dismiss_barred() {
   for (std::uint32_t slot = 0; slot < directory_.clients.slot_limit(); ++slot) {
     Client& client = directory_.clients[ClientSlot{slot}];
-    if (client.is_present() && !client.is_ours() &&
-        !directory_.gate.is_subscriber(client.address)) {
-      dismiss(client, Refusal::not_a_subscriber, "your address is no longer served here");
+    if (!client.is_present() || client.is_ours()) continue;
+    if (const auto bar = directory_.gate.bar_to(client.address)) {
+      dismiss(client, *bar, "your address is no longer served here");
     }
   }
+}
+
+Presence::Outcome Index::account(const AccountingRecord& record) {
+  Presence::Changes changes;
+  const Presence::Outcome outcome = directory_.presence.apply(record, directory_.now(), changes);
+  for (const Presence::Change& change : changes) follow(change, record.delay);
+  return outcome;
+}
+
+void Index::tidy_presence() {
+  Presence::Changes changes;
+  directory_.presence.tidy(directory_.now(), changes);
+  for (const Presence::Change& change : changes) follow(change, {});
+}
+
+void Index::follow(const Presence::Change& change, Duration delay) {
+  using Kind = Presence::Change::Kind;
+  // A login can overtake the start of its own context, though not by much.
+  const TimePoint handed_out = directory_.now() - delay - 10s;
+  if (change.kind == Kind::vacated) directory_.gate.vacate(change.address);
+  for (const ClientSlot slot : directory_.clients.at(change.address)) {
+    Client& client = directory_.clients[slot];
+    if (change.kind == Kind::vacated ||
+        (change.kind == Kind::attached && client.arrived < handed_out)) {
+      dismiss(client, Refusal::detached, "the network has ended your connection");
+    } else {
+      identify(directory_, client);
+    }
+  }
+  if (change.was_introduced) announce_holder(directory_, change.address);
 }
 
 Client& Index::log_in(Link& link, const Arrival& arrival) {
@@ -47,7 +89,7 @@ Client& Index::log_in(Link& link, const Arrival& arrival) {
                                            .port = arrival.login.port,
                                            .user = arrival.login.user,
                                            .features = arrival.login.features,
-                                           .pseudonym = directory_.pseudonym_of(arrival.address),
+                                           .arrived = directory_.now(),
                                            .refreshed = directory_.now()});
   if (client.kind == ClientKind::cache) {
     has_had_cache_ = true;
@@ -56,10 +98,12 @@ Client& Index::log_in(Link& link, const Arrival& arrival) {
     directory_.crawler = {.client = &client};
     directory_.surroundings.log.info("the crawler has logged in from {}", client.address.text());
   } else {
+    identify(directory_, client);
     const Counters& counters = directory_.counters;
     (client.id.is_high() ? counters.high_id_logins : counters.low_id_logins).add();
   }
   link.send(greeting_for(directory_, client));
+  if (client.kind == ClientKind::cache) announce_all_holders(directory_);
   return client;
 }
 
@@ -145,7 +189,9 @@ void Index::receive_request(Client& client, protocol::ClientMessage& message) {
   std::visit(
       protocol::Overloaded{
           [&](protocol::GetSources& request) { answer_sources(client, request); },
-          [&](protocol::OfferFiles& offer) { take_offer(directory_, pushes_, client, offer); },
+          [&](protocol::OfferFiles& offer) {
+            take_offer(directory_, pushes_, enforcer_, client, offer);
+          },
           [&](protocol::Search& search) {
             if (!allow(client, client.requests))
               return search_requests_.answer_with_nothing(client);
@@ -178,7 +224,9 @@ bool Index::allow(Client& client, Allowance& allowance) {
 
 void Index::answer_sources(Client& client, const protocol::GetSources& request) {
   client.wants_user_hashes = request.obfuscation;
-  if (!allow(client, client.requests)) {
+  const bool is_forbidden =
+      client.kind == ClientKind::cache && !enforcer_.let_cache_have(request.file);
+  if (is_forbidden || !allow(client, client.requests)) {
     return directory_.outbox.send_sources(client, request.file.hash, {});
   }
   if (auto sources = source_requests_.ask(client, request.file)) {
@@ -230,7 +278,8 @@ void Index::tidy() {
 
 bool Index::work() {
   // Each gets its turn, whatever the others have to do.
-  const std::array busy{withdraw_some(), pushes_.work(), searches_.work(), cache_link_.work()};
+  const std::array busy{withdraw_some(), pushes_.work(), searches_.work(), cache_link_.work(),
+                        enforcer_.work()};
   return std::ranges::find(busy, true) != busy.end();
 }
 

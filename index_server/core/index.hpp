@@ -1,5 +1,6 @@
 #pragma once
 
+#include "paddock/index_server/control/enforcer.hpp"
 #include "paddock/index_server/core/cache_link.hpp"
 #include "paddock/index_server/core/datagram_requests.hpp"
 
@@ -27,6 +28,15 @@ class Index {
   /// Dismisses the clients that are subscribers no longer.
   void configure(const runtime::Config& config);
 
+  /// Dismisses the clients that an IP filter bars.
+  void set_lists(Lists lists);
+  Enforcer& enforcer() { return enforcer_; }
+
+  /// Takes a gateway's word, and dismisses the clients of an address that has lost its holder.
+  Presence::Outcome account(const AccountingRecord& record);
+  /// Call this about once a second while accounting is on.
+  void tidy_presence();
+
   /// Greets the client. It and `link` must stay until log_out() or the link's dismissal.
   Client& log_in(Link& link, const Arrival& arrival);
   void log_out(Client& client);
@@ -51,6 +61,8 @@ class Index {
 
  private:
   void dismiss(Client& client, Refusal refusal, std::string_view reason);
+  void dismiss_barred();
+  void follow(const Presence::Change& change, Duration delay);
   void make_way_for(const Arrival& arrival);
   bool receive_control(Client& client, const protocol::Packet& packet);
   void receive_request(Client& client, protocol::ClientMessage& message);
@@ -68,6 +80,7 @@ class Index {
   SearchRequests search_requests_{directory_, searches_, chooser_};
   DatagramRequests datagrams_{directory_, source_requests_, search_requests_};
   CacheLink cache_link_{directory_, pushes_};
+  Enforcer enforcer_{directory_, pushes_};
 
   /// Clients that have left, and whose files are still to be withdrawn.
   std::deque<Sharer> departed_;

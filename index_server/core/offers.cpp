@@ -40,7 +40,7 @@ void tell_of_unusable(const Directory& directory, Client& client, Drop reason, s
 
 }  // namespace
 
-void take_offer(Directory& directory, Pushes& pushes, Client& client,
+void take_offer(Directory& directory, Pushes& pushes, Enforcer& enforcer, Client& client,
                 const protocol::OfferFiles& offer) {
   constexpr std::size_t look_ahead = 4;
   directory.counters.offered_files.add(offer.files.size());
@@ -51,8 +51,10 @@ void take_offer(Directory& directory, Pushes& pushes, Client& client,
       directory.catalog.prefetch(offer.files[i + look_ahead].file.hash);
     }
     const FileRecord& record = offer.files[i];
-    // A part of a file is no reason to hide the other sources.
-    if (client.kind == ClientKind::cache && record.is_offered_as_partial()) continue;
+    if (client.kind == ClientKind::cache) {
+      // A part of a file is no reason to hide the other sources.
+      if (!enforcer.let_cache_have(record.file) || record.is_offered_as_partial()) continue;
+    }
     const std::optional<Drop> limit = limit_reached(directory, client);
     const Catalog::Outcome outcome = directory.catalog.offer(client.sharer(), record, !limit);
     if (outcome == Catalog::Outcome::no_room) {
@@ -62,8 +64,9 @@ void take_offer(Directory& directory, Pushes& pushes, Client& client,
     } else if (client.kind != ClientKind::cache) {
       pushes.note_new_source(record.file);
       if (directory.cache.client != nullptr) directory.popularity.touch(record.file);
-    } else if (outcome == Catalog::Outcome::added && directory.cache.is_alive) {
-      pushes.note_cache_change(record.file);
+    } else if (outcome == Catalog::Outcome::added) {
+      enforcer.review_cached(record.file);
+      if (directory.cache.is_alive) pushes.note_cache_change(record.file);
     }
   }
 }

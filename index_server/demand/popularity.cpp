@@ -49,7 +49,7 @@ void Popularity::advance(TimePoint now) {
   previous_ = std::exchange(current_, {.number = current_.number + 1});
 }
 
-void Popularity::prefetch(const FileKey& file, Ipv4 asker) const {
+void Popularity::prefetch(const FileKey& file, std::int64_t asker) const {
   const Fingerprint key = fingerprint_of(file);
   const Fingerprint pair = fingerprint_of(file, asker);
   prefetch_key(current_.positions.of(key), key);
@@ -57,7 +57,7 @@ void Popularity::prefetch(const FileKey& file, Ipv4 asker) const {
   prefetch_key(previous_.asked.of(pair), pair);
 }
 
-bool Popularity::count(const FileKey& file, Ipv4 asker) {
+bool Popularity::count(const FileKey& file, std::int64_t asker) {
   const Fingerprint pair = fingerprint_of(file, asker);
   auto& asked = current_.asked.of(pair);
 

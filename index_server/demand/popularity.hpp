@@ -10,7 +10,7 @@
 
 namespace paddock::index_server {
 
-/// Counts the distinct addresses that ask for each file, in this interval and the one before, and
+/// Counts the distinct subscribers that ask for each file, in this interval and the one before, and
 /// keeps track of which counts the cache has yet to hear.
 class Popularity {
  public:
@@ -42,10 +42,10 @@ class Popularity {
   /// Starts the next interval if it is due.
   void advance(TimePoint now);
 
-  /// False if a limit kept the request from being counted.
-  bool count(const FileKey& file, Ipv4 asker);
+  /// `asker` is a pseudonym. False if a limit kept the request from being counted.
+  bool count(const FileKey& file, std::int64_t asker);
   /// Starts to load what count() will need.
-  void prefetch(const FileKey& file, Ipv4 asker) const;
+  void prefetch(const FileKey& file, std::int64_t asker) const;
 
   /// Has the file reported again, if it was asked for in either interval.
   void touch(const FileKey& file);
@@ -72,7 +72,7 @@ class Popularity {
     std::uint64_t number = 0;
     std::deque<Tally> tallies;
     Sharded<absl::flat_hash_map<Fingerprint, std::uint32_t>> positions;
-    /// Pairs of a file and an address.
+    /// Pairs of a file and a pseudonym.
     Sharded<absl::flat_hash_set<Fingerprint>> asked;
     std::size_t asked_count = 0;
 

@@ -1,5 +1,6 @@
 #include "paddock/index_server/demand/request_log.hpp"
 
+#include "paddock/index_server/wall_clock.hpp"
 #include "paddock/runtime/service/log.hpp"
 
 namespace paddock::index_server {
@@ -7,11 +8,6 @@ namespace {
 
 constexpr Duration flush_period{250};
 constexpr std::size_t most_waiting_rows = 200'000;
-
-std::int64_t unix_time_ms() {
-  const auto now = std::chrono::system_clock::now().time_since_epoch();
-  return std::chrono::duration_cast<Duration>(now).count();
-}
 
 runtime::Counter dropped_rows(runtime::Metrics& metrics, const char* reason) {
   return metrics.counter("index_request_log_dropped_total", "Source requests that were not logged.",
@@ -43,6 +39,17 @@ void RequestLog::add(const SourceRequest& request) {
   if (!config_.enabled) return;
   if (waiting_.size() >= most_waiting_rows) return dropped_queue_full_.add();
   waiting_.push_back({unix_time_ms(), request});
+}
+
+void RequestLog::erase(PseudonymPattern subscriber, std::function<void(std::uint64_t)> on_done,
+                       runtime::Worker::OnError on_error) {
+  flush();
+  worker_.submit(
+      [this, subscriber, on_done = std::move(on_done)]() -> runtime::Worker::Then {
+        if (!store_ && std::filesystem::exists(path_)) store_.emplace(path_);
+        return [on_done, count = store_ ? store_->erase(subscriber) : 0] { on_done(count); };
+      },
+      std::move(on_error));
 }
 
 void RequestLog::flush() {

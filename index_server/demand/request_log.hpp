@@ -19,6 +19,9 @@ class RequestLog {
 
   void configure(const runtime::RequestLogConfig& config) { config_ = config; }
   void add(const SourceRequest& request);
+  /// Removes the rows added so far. `on_done` gets their count, on the loop.
+  void erase(PseudonymPattern subscriber, std::function<void(std::uint64_t)> on_done,
+             runtime::Worker::OnError on_error);
 
  private:
   void flush();

@@ -14,7 +14,7 @@ RequestStore::RequestStore(const std::filesystem::path& path)
     : database_(path, runtime::request_log_schema),
       insert_(database_.prepare("INSERT INTO requests (time_ms, hash, size, subscriber, sources, "
                                 "cached) VALUES (?, ?, ?, ?, ?, ?)")) {
-  database_.execute("PRAGMA journal_size_limit = 4194304");
+  database_.execute("PRAGMA journal_size_limit = 4194304; PRAGMA secure_delete = ON");
 }
 
 void RequestStore::append(std::span<const LoggedRequest> rows) {
@@ -55,6 +55,15 @@ void RequestStore::trim(const runtime::RequestLogConfig& limits, std::int64_t no
     remove_front.run(first_id() + std::min(tenth, rows_per_deletion));
   }
   if (number("PRAGMA freelist_count") > 0) database_.execute("PRAGMA incremental_vacuum");
+}
+
+std::uint64_t RequestStore::erase(PseudonymPattern subscriber) {
+  database_
+      .prepare("DELETE FROM requests WHERE subscriber >> 32 = ? OR subscriber & 4294967295 = ?")
+      .run(subscriber.upper, subscriber.lower);
+  const auto count = static_cast<std::uint64_t>(number("SELECT changes()"));
+  database_.execute("PRAGMA wal_checkpoint(TRUNCATE)");
+  return count;
 }
 
 std::int64_t RequestStore::number(std::string_view sql) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "paddock/index_server/core/surroundings.hpp"
+#include "paddock/index_server/presence/pseudonyms.hpp"
 #include "paddock/runtime/config/index_config.hpp"
 #include "paddock/runtime/storage/database.hpp"
 
@@ -19,6 +20,8 @@ class RequestStore {
   void append(std::span<const LoggedRequest> rows);
   /// Removes the oldest rows until the limits are met.
   void trim(const runtime::RequestLogConfig& limits, std::int64_t now_ms);
+  /// Leaves no trace of the rows in the files. Returns how many there were.
+  std::uint64_t erase(PseudonymPattern subscriber);
 
  private:
   std::int64_t number(std::string_view sql);

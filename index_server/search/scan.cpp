@@ -141,7 +141,8 @@ Page Scan::take_page() {
     taken_.clear();
     std::erase_if(matches_, [&](Match match) {
       const FileId file = names[match.name].file;
-      return file == FileId::none || !is_match(match.name) || !taken_.insert(file).second;
+      return file == FileId::none || names[match.name].is_hidden || !is_match(match.name) ||
+             !taken_.insert(file).second;
     });
   }
   prefetch_records<Match>(catalog_, matches_, &Match::name);
@@ -155,8 +156,9 @@ Page Scan::take_page() {
     prefetch(catalog_[file].holdings.data());
     NameId shown = match.name;
     if (names.words().standing(shown).has_other_names()) {
-      shown =
-          names.best(catalog_[file], [&](NameId id) { return id == match.name || is_match(id); });
+      shown = names.best(catalog_[file], [&](NameId id) {
+        return id == match.name || (!names[id].is_hidden && is_match(id));
+      });
     }
     page.names.push_back(shown);
   }

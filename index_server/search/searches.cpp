@@ -85,7 +85,12 @@ void Searches::receive(runtime::SearchAnswer answer) {
     if (outside.size() >= runtime::SearchAnswer::most_files && !outside.contains(record.file)) {
       continue;
     }
-    directory_.outside.remember_name(record);
+    // A blocked name keeps a file out of the cache, but does not displace a name that is not.
+    const bool is_blocked = directory_.rules.is_blocked_name(record.name);
+    if (!is_blocked || directory_.outside.name_of(record.file).empty()) {
+      directory_.outside.remember_name(record);
+    }
+    if (is_blocked) continue;
     FileRecord& kept = outside[record.file];
     kept = std::move(record);
   }
@@ -114,7 +119,7 @@ void Searches::finish(runtime::SearchId id) {
   search.order.deliver(search.scan ? search.scan->take_page() : merged(search));
 }
 
-Page Searches::merged(Open& search) {
+Page Searches::merged(Open& search) const {
   Page page;
   for (FileRecord& record : search.local) {
     if (const auto twin = search.outside.extract(record.file)) {
@@ -125,6 +130,9 @@ Page Searches::merged(Open& search) {
     if (!search.order.in_instalments) page.records.push_back(std::move(record));
   }
   for (auto& [key, record] : search.outside) page.records.push_back(std::move(record));
+  std::erase_if(page.records, [&](const FileRecord& record) {
+    return directory_.rules.hides(record.file.hash, record.name);
+  });
   std::ranges::stable_sort(page.records, std::greater(), &FileRecord::sources);
   if (search.order.in_instalments) {
     page.records.resize(std::min(page.records.size(), search.order.limit - search.local.size()));

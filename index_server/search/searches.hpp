@@ -52,7 +52,7 @@ class Searches {
 
   bool needs_crawler(const Plan& plan, const Page& page, bool is_first_page) const;
   void ask_crawler(runtime::SearchId id, Open& search, const Page& local);
-  static Page merged(Open& search);
+  Page merged(Open& search) const;
 
   Directory& directory_;
   std::map<runtime::SearchId, Open> open_;

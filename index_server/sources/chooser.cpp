@@ -11,6 +11,9 @@ SourceChooser::SourceChooser(const Directory& directory) : directory_(directory)
 }
 
 Choice SourceChooser::choose_for_list(const Client& asker, const FileKey& file, FileId id) {
+  if (directory_.rules.is_blocked(file.hash)) return {};
+  // Those who offer it under blocked names cannot spoil it for outside sources.
+  if (directory_.catalog.is_hidden(id)) id = FileId::none;
   // A LowID means something only to those who are logged in here.
   const bool is_elsewhere =
       asker.kind == ClientKind::visitor && !directory_.gate.is_connected(asker.address);
@@ -74,11 +77,7 @@ void SourceChooser::in_random_order(std::size_t count, Take&& take) {
 
 void SourceChooser::draw(const Client& asker, std::span<const Holding> pool, std::size_t limit,
                          Choice& choice) {
-  const auto take = [&](std::size_t position) {
-    const Holding holding = pool[position];
-    const Contact& contact = directory_.clients.contact(holding.slot());
-    if (contact.id.value == 0 || (contact.id == asker.id && contact.port == asker.port))
-      return true;
+  const auto list = [&](Holding holding, const Contact& contact) {
     if (asker.wants_user_hashes || holding.tier() == Tier::cache) {
       choice.sources.push_back(source_for(asker, directory_.clients[holding.slot()]));
     } else {
@@ -86,11 +85,31 @@ void SourceChooser::draw(const Client& asker, std::span<const Holding> pool, std
       source.id = contact.id;
       source.port = contact.port;
     }
+  };
+  const auto take = [&](std::size_t position) {
+    const Holding holding = pool[position];
+    const Contact& contact = directory_.clients.contact(holding.slot());
+    if (contact.id.value == 0 || (contact.id == asker.id && contact.port == asker.port))
+      return true;
+    if (contact.is_slow) {
+      slow_.push_back(holding);
+      // A large swarm of slow sources is not searched to its end for a fast one.
+      return slow_.size() < 10 * limit;
+    }
+    list(holding, contact);
     return choice.sources.size() < limit;
   };
   if (choice.sources.size() >= limit) return;
-  if (choice.sources.size() + pool.size() > limit) return in_random_order(pool.size(), take);
-  for (std::size_t position = 0; position < pool.size(); ++position) take(position);
+  if (choice.sources.size() + pool.size() > limit) {
+    in_random_order(pool.size(), take);
+  } else {
+    for (std::size_t position = 0; position < pool.size(); ++position) take(position);
+  }
+  for (const Holding holding : slow_) {
+    if (choice.sources.size() >= limit) break;
+    list(holding, directory_.clients.contact(holding.slot()));
+  }
+  slow_.clear();
 }
 
 /// They come after the subscribers, whose traffic stays in the operator's network.
@@ -103,6 +122,7 @@ void SourceChooser::draw_outside(const Client& asker, const Wish& wish, Choice& 
     const Endpoint endpoint = entry.source.endpoint();
     const auto listed = std::span(choice.sources).first(local);
     if (entry.expiry > now && endpoint != Endpoint{asker.address, asker.port} &&
+        !directory_.rules.is_filtered(endpoint.address) &&
         std::ranges::find(listed, endpoint, &Source::endpoint) == listed.end()) {
       choice.sources.push_back(entry.source);
     }

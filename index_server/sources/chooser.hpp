@@ -48,6 +48,8 @@ class SourceChooser {
   /// 0, 1, 2 and so on between draws.
   std::vector<std::uint32_t> order_;
   std::vector<std::uint32_t> swapped_;
+  /// Slow sources that were drawn, and wait for the room that fast ones leave.
+  std::vector<Holding> slow_;
   Choice scratch_;
 };
 

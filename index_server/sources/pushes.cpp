@@ -24,6 +24,13 @@ void Pushes::note_new_source(const FileKey& file) {
   if (!cache_asks_.empty() && cache_asks_.contains(file)) due_to_cache_.insert(file);
 }
 
+std::vector<FileKey> Pushes::cache_asks() const {
+  std::vector<FileKey> files;
+  files.reserve(cache_asks_.size());
+  for (const auto& [file, time] : cache_asks_) files.push_back(file);
+  return files;
+}
+
 void Pushes::tick() {
   if (!due_to_cache_.empty()) {
     for (const FileKey& file : std::exchange(due_to_cache_, {})) {

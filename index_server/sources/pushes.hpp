@@ -23,6 +23,8 @@ class Pushes {
 
   /// Keeps subscribers' pushes back for a while.
   void hold_until(TimePoint time) { held_until_ = time; }
+  /// The files that the cache has lately sought sources for.
+  std::vector<FileKey> cache_asks() const;
   void forget_cache_asks() { cache_asks_.clear(); }
 
   void tick();

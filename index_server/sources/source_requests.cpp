@@ -4,8 +4,14 @@ namespace paddock::index_server {
 
 std::optional<std::vector<Source>> SourceRequests::ask(Client& asker, FileKey file) {
   if (file.size > protocol::largest_file) return std::vector<Source>();
+  if (directory_.rules.is_blocked(file.hash)) {
+    directory_.counters.drops.add(Drop::blocked_file);
+    // In case of an unblock.
+    pushes_.remember(asker, file);
+    return std::vector<Source>();
+  }
   directory_.catalog.prefetch(file.hash);
-  directory_.popularity.prefetch(file, asker.address);
+  directory_.popularity.prefetch(file, asker.pseudonym);
   const FileId id = directory_.catalog.find(file);
   if (id != FileId::none) file = directory_.catalog[id].key();
   Choice choice = chooser_.choose_for_list(asker, file, id);
@@ -32,7 +38,8 @@ void SourceRequests::record(const Client& asker, const FileKey& file, const Choi
   }
   // A cache can do nothing with a hash whose size nobody knows.
   if (file.size == 0) return;
-  if (!directory_.popularity.count(file, asker.address)) counters.drops.add(Drop::popularity_full);
+  if (!directory_.popularity.count(file, asker.pseudonym))
+    counters.drops.add(Drop::popularity_full);
   directory_.surroundings.log_request(
       {file, asker.pseudonym, static_cast<std::uint8_t>(choice.sources.size()), choice.has_cache});
 }

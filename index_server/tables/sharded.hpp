@@ -3,6 +3,7 @@
 #include <absl/hash/hash.h>
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "paddock/index_server/tables/prefetch.hpp"
@@ -25,6 +26,7 @@ class Sharded {
   /// The piece for this key.
   Table& of(Fingerprint key) { return shards_[shard_of(key)]; }
   const Table& of(Fingerprint key) const { return shards_[shard_of(key)]; }
+  std::span<const Table> pieces() const { return shards_; }
 
  private:
   /// The last piece gets twice the keys of the first. Equal ones would all double at about the same

@@ -30,6 +30,12 @@ auto parse_list_file(const std::filesystem::path& path, std::size_t max_size, Pa
 
 }  // namespace
 
+std::string load_list_text(const std::filesystem::path& path) {
+  return parse_list_file(path, protocol::largest_ip_filter, [](protocol::ByteView file) {
+    return decode_text(protocol::text_of(protocol::unwrap_list(file, protocol::largest_ip_filter)));
+  });
+}
+
 protocol::RangeSet load_ip_filter(const std::filesystem::path& path, unsigned level,
                                   std::vector<std::string>& warnings) {
   auto filter = parse_list_file(path, protocol::largest_ip_filter, [&](protocol::ByteView file) {

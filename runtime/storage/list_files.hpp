@@ -11,6 +11,9 @@
 
 namespace paddock::runtime {
 
+/// As decode_text gives it.
+std::string load_list_text(const std::filesystem::path& path);
+
 protocol::RangeSet load_ip_filter(const std::filesystem::path& path, unsigned level,
                                   std::vector<std::string>& warnings);
 

@@ -23,16 +23,16 @@ std::string reports_of(Popularity& popularity) {
 
 TEST(Popularity, ReportsChangesInTheOrderOfTheirIntervals) {
   Popularity popularity({}, 10s);
-  for (const std::uint32_t address : {1U, 1U, 2U}) popularity.count({.size = 7}, {address});
+  for (const std::uint32_t asker : {1U, 1U, 2U}) popularity.count({.size = 7}, asker);
   EXPECT_EQ(reports_of(popularity), "0:;1: 7=2/0;");
-  popularity.count({.size = 7}, {2});
+  popularity.count({.size = 7}, 2);
   popularity.advance(TimePoint(9s));
   EXPECT_EQ(reports_of(popularity), "");
 
-  popularity.count({.size = 7}, {3});
+  popularity.count({.size = 7}, 3);
   popularity.advance(TimePoint(10s));
   EXPECT_EQ(reports_of(popularity), "1: 7=3/0;2:;");
-  for (const std::uint32_t address : {3U, 4U}) popularity.count({.size = 7}, {address});
+  for (const std::uint32_t asker : {3U, 4U}) popularity.count({.size = 7}, asker);
   EXPECT_EQ(reports_of(popularity), "2: 7=2/1;");
   popularity.report_everything_again();
   EXPECT_EQ(reports_of(popularity), "1: 7=3/0;2: 7=2/1;");
@@ -40,7 +40,7 @@ TEST(Popularity, ReportsChangesInTheOrderOfTheirIntervals) {
 
 TEST(Popularity, ATouchReportsOnlyFilesThatWereAskedFor) {
   Popularity popularity({}, 10s);
-  popularity.count({.size = 7}, {1});
+  popularity.count({.size = 7}, 1);
   popularity.advance(TimePoint(10s));
   reports_of(popularity);
   popularity.touch({.size = 7});
@@ -57,12 +57,12 @@ TEST(Popularity, ALongPauseIsOneInterval) {
 
 TEST(Popularity, KeepsToItsLimitsUntilTheNextInterval) {
   Popularity popularity({}, 10s, {.files = 1, .requests = 2});
-  EXPECT_TRUE(popularity.count({.size = 7}, {1}));
-  EXPECT_FALSE(popularity.count({.size = 8}, {1}));
-  EXPECT_TRUE(popularity.count({.size = 7}, {2}));
-  EXPECT_FALSE(popularity.count({.size = 7}, {3}));
+  EXPECT_TRUE(popularity.count({.size = 7}, 1));
+  EXPECT_FALSE(popularity.count({.size = 8}, 1));
+  EXPECT_TRUE(popularity.count({.size = 7}, 2));
+  EXPECT_FALSE(popularity.count({.size = 7}, 3));
   popularity.advance(TimePoint(10s));
-  EXPECT_TRUE(popularity.count({.size = 8}, {1}));
+  EXPECT_TRUE(popularity.count({.size = 8}, 1));
 }
 
 }  // namespace

@@ -1,0 +1,245 @@
+#include "paddock/index_server/control/control_desk.hpp"
+
+#include "paddock/index_server/control/control_json.hpp"
+#include "paddock/index_server/core/index.hpp"
+#include "paddock/index_server/demand/request_log.hpp"
+#include "paddock/index_server/presence/pseudonyms.hpp"
+#include "paddock/index_server/wall_clock.hpp"
+#include "paddock/protocol/core/decimal.hpp"
+#include "paddock/protocol/link/link.hpp"
+#include "paddock/runtime/admin/admin_client.hpp"
+#include "paddock/runtime/control/secret.hpp"
+#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/text/decode.hpp"
+
+namespace paddock::index_server {
+namespace {
+
+using runtime::HttpResponse;
+
+constexpr int http_not_found = 404;
+constexpr int http_conflict = 409;
+constexpr int http_bad_gateway = 502;
+constexpr std::size_t most_waiting_orders = 64;
+
+bool is_success(const HttpResponse& response) { return response.status / 100 == 2; }
+
+HttpResponse error_response(int status, const std::string& text) {
+  return HttpResponse::text(text + '\n', status);
+}
+
+protocol::FileLink link_given(std::string_view text) {
+  try {
+    return protocol::parse_file_link(runtime::trim(text));
+  } catch (const protocol::DecodeError& error) {
+    throw std::invalid_argument(error.what());
+  }
+}
+
+/// A bare hash gives no name and no size.
+protocol::FileLink hash_or_link_given(std::string_view text) {
+  if (const auto hash = FileHash::parse(runtime::trim(text))) return {.file = {*hash, 0}};
+  if (text.find(':') != std::string_view::npos) return link_given(text);
+  throw std::invalid_argument("give an ed2k link, or a hash of 32 hexadecimal digits");
+}
+
+}  // namespace
+
+ControlDesk::ControlDesk(const runtime::ServiceContext& context, Endpoint cache_admin, Index& index,
+                         RequestLog& request_log)
+    : log_(context.log),
+      secret_(context.secret),
+      cache_admin_(cache_admin),
+      index_(index),
+      request_log_(request_log),
+      store_(context.folder / "control.db"),
+      store_worker_(context.loop),
+      cache_worker_(context.loop) {
+  for (const FileHash& hash : store_.pins()) index.enforcer().set_pinned(hash, true);
+  for (const Block& block : store_.blocks()) index.enforcer().block(block.hash);
+
+  using Handler = void (ControlDesk::*)(const Request&, const Reply&);
+  const auto route = [&](const char* method, const char* path, Handler handler) {
+    context.admin.route(method, path, [this, handler](const Request& request, const Reply& reply) {
+      if (store_worker_.pending() < most_waiting_orders) return (this->*handler)(request, reply);
+      reply(error_response(503, "too many orders are waiting for the disk"));
+    });
+  };
+  route("GET", "/api/v1/blocks", &ControlDesk::list_blocks);
+  route("POST", "/api/v1/blocks", &ControlDesk::block);
+  route("DELETE", "/api/v1/blocks", &ControlDesk::unblock);
+  route("POST", "/api/v1/pins", &ControlDesk::pin);
+  route("DELETE", "/api/v1/pins", &ControlDesk::unpin);
+  route("POST", "/api/v1/erase", &ControlDesk::erase);
+  route("GET", "/api/v1/audit", &ControlDesk::list_actions);
+}
+
+void ControlDesk::record(std::string action, std::string target, std::string detail) {
+  AdminAction entry{unix_time_ms(), std::move(action), std::move(target), std::move(detail)};
+  with_store([](const Response&) {},
+             [this, entry = std::move(entry)] {
+               store_.record(entry);
+               return Then();
+             });
+}
+
+void ControlDesk::list_blocks(const Request& /*request*/, const Reply& reply) {
+  with_store(reply, [this, reply] {
+    reply(blocks_response(store_.blocks()));
+    return Then();
+  });
+}
+
+void ControlDesk::block(const Request& request, const Reply& reply) {
+  constexpr std::size_t longest_text = 1000;
+  const protocol::FileLink link = hash_or_link_given(text_in_body(request, "hash"));
+  const std::string reason(runtime::trim(text_in_body(request, "reason")));
+  if (reason.size() > longest_text) {
+    throw std::invalid_argument(fmt::format("the reason has over {} bytes", longest_text));
+  }
+  const std::string name = link.name.empty() ? index_.demand_for(link.file).name : link.name;
+  const Block wanted{link.file.hash, std::string(protocol::truncate_utf8(name, longest_text)),
+                     reason, unix_time_ms()};
+  with_store(reply, [this, reply, wanted]() -> Then {
+    return [this, reply, stored = store_.block(wanted)] {
+      index_.enforcer().block(stored.hash);
+      log_.info("blocked {}", stored.hash.hex());
+      reply(block_response(stored));
+    };
+  });
+}
+
+void ControlDesk::unblock(const Request& request, const Reply& reply) {
+  const FileHash hash = hash_or_link_given(request.parameter("hash")).file.hash;
+  with_store(reply, [this, reply, hash]() -> Then {
+    return [this, reply, hash, was_blocked = store_.unblock(hash, unix_time_ms())] {
+      const bool is_listed = index_.directory().rules.is_listed(hash);
+      if (was_blocked) {
+        index_.enforcer().unblock(hash);
+        log_.info("unblocked {}", hash.hex());
+        reply(unblock_response(hash, is_listed));
+      } else if (is_listed) {
+        reply(error_response(http_conflict, hash.hex() + " is in a file of control.blocked_hashes; "
+                                                         "remove it there, and reload"));
+      } else {
+        reply(error_response(http_not_found, hash.hex() + " is not blocked"));
+      }
+    };
+  });
+}
+
+void ControlDesk::pin(const Request& request, const Reply& reply) {
+  const protocol::FileLink link = link_given(text_in_body(request, "link"));
+  const FileHash hash = link.file.hash;
+  const Rules& rules = index_.directory().rules;
+  if (rules.is_blocked(hash)) {
+    return reply(error_response(http_conflict, hash.hex() + " is blocked; unblock it first"));
+  }
+  if (rules.is_blocked_name(link.name)) {
+    return reply(error_response(http_conflict, "the file's name has a blocked keyword"));
+  }
+  // The cache may ask for sources before it answers, so the approval comes first.
+  const bool is_new = index_.enforcer().set_pinned(hash, true);
+  ask_cache(request, [this, reply, hash, is_new, name = link.name](const Response& answer) {
+    if (!is_success(answer)) {
+      if (is_new) index_.enforcer().set_pinned(hash, false);
+      return reply(answer);
+    }
+    with_store(reply, [this, reply, hash, name, answer] {
+      store_.pin(hash, name, unix_time_ms());
+      reply(answer);
+      return Then();
+    });
+  });
+}
+
+void ControlDesk::unpin(const Request& request, const Reply& reply) {
+  const FileHash hash = hash_or_link_given(request.parameter("hash")).file.hash;
+  Request passed_on = request;
+  passed_on.query["hash"] = hash.hex();
+  ask_cache(passed_on, [this, reply, hash](const Response& answer) {
+    // A pin that the cache has lost must not stay approved.
+    if (!is_success(answer) && answer.status != http_not_found) return reply(answer);
+    with_store(reply, [this, reply, hash, answer]() -> Then {
+      store_.unpin(hash, is_success(answer), unix_time_ms());
+      return [this, reply, hash, answer] {
+        index_.enforcer().set_pinned(hash, false);
+        reply(answer);
+      };
+    });
+  });
+}
+
+void ControlDesk::erase(const Request& request, const Reply& reply) {
+  const std::string given =
+      runtime::ascii_lower(runtime::trim(text_in_body(request, "subscriber")));
+  const auto address = Ipv4::parse(given);
+  const std::string subscriber = address ? address->text() : subscriber_number(given);
+  if (subscriber.empty()) {
+    throw std::invalid_argument("give an IPv4 address, or an IMSI or MSISDN of 5 to 15 digits");
+  }
+  request_log_.erase(
+      address ? pseudonyms_of(secret_, *address) : pseudonyms_of(secret_, subscriber),
+      [this, reply, subscriber](std::uint64_t rows) { erase_usage(subscriber, rows, reply); },
+      [reply](const std::string& cause) {
+        reply(error_response(500, "the request log could not be erased: " + cause));
+      });
+}
+
+void ControlDesk::erase_usage(const std::string& subscriber, std::uint64_t requests,
+                              const Reply& reply) {
+  const std::string kind = Ipv4::parse(subscriber) ? "an address" : "an IMSI or MSISDN";
+  const Request order{"DELETE", "/api/v1/usage", {{"subscriber", subscriber}}};
+  ask_cache(order, [this, reply, requests, kind](const Response& answer) {
+    const auto records = erased_count_in(answer);
+    const std::string detail = fmt::format("requests: {}; usage records: {}", requests,
+                                           records ? std::to_string(*records) : "failed");
+    const Response result =
+        records ? erasure_response(requests, *records)
+                : error_response(http_bad_gateway,
+                                 fmt::format("the request log is erased, but not the usage "
+                                             "records, so try again: {}",
+                                             runtime::trim(answer.body)));
+    with_store(reply, [this, reply, kind, detail, result] {
+      store_.record({unix_time_ms(), "erase", kind, detail});
+      reply(result);
+      return Then();
+    });
+  });
+}
+
+void ControlDesk::list_actions(const Request& request, const Reply& reply) {
+  constexpr std::size_t most = 1'000'000;
+  const std::string given = request.parameter("limit");
+  const auto limit = protocol::parse_decimal<std::size_t>(given.empty() ? "1000" : given);
+  if (!limit || *limit == 0 || *limit > most) {
+    throw std::invalid_argument(fmt::format("limit must be a number from 1 to {}", most));
+  }
+  with_store(reply, [this, reply, count = *limit] {
+    reply(actions_response(store_.actions(count)));
+    return Then();
+  });
+}
+
+void ControlDesk::with_store(const Reply& reply, runtime::Worker::Job job) {
+  store_worker_.submit(std::move(job), [this, reply](const std::string& cause) {
+    log_.error("the record of blocks and admin actions failed: {}", cause);
+    reply(error_response(500, cause));
+  });
+}
+
+void ControlDesk::ask_cache(Request request, std::function<void(const Response&)> on_answer) {
+  const auto fail = [on_answer](const std::string& cause) {
+    on_answer(error_response(http_bad_gateway, "cannot reach the cache: " + cause));
+  };
+  if (cache_worker_.pending() >= most_waiting_orders) return fail("too many orders wait for it");
+  cache_worker_.submit(
+      [admin = cache_admin_, token = secret_.admin_token(), request = std::move(request),
+       on_answer = std::move(on_answer)]() -> Then {
+        return
+            [on_answer, answer = runtime::call_admin(admin, token, request)] { on_answer(answer); };
+      },
+      fail);
+}
+
+}  // namespace paddock::index_server

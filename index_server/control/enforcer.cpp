@@ -1,0 +1,99 @@
+#include "paddock/index_server/control/enforcer.hpp"
+
+#include "paddock/runtime/control/cache_messages.hpp"
+
+namespace paddock::index_server {
+
+void Enforcer::block(const FileHash& hash) {
+  directory_.rules.blocks.insert(hash);
+  directory_.rules.pins.erase(hash);
+  rescreen(hash);
+  evict({hash, 0});
+}
+
+void Enforcer::unblock(const FileHash& hash) {
+  directory_.rules.blocks.erase(hash);
+  rescreen(hash);
+  pushes_.note_cache_change({hash, 0});
+}
+
+bool Enforcer::set_pinned(const FileHash& hash, bool is_pinned) {
+  HashSet& pins = directory_.rules.pins;
+  if (is_pinned) return pins.insert(hash).second;
+  if (pins.erase(hash) == 0) return false;
+  let_cache_have({hash, 0});
+  return true;
+}
+
+void Enforcer::set_lists(Lists lists) {
+  const bool was_hiding = directory_.rules.may_hide_anything();
+  directory_.rules.lists = std::move(lists);
+  update_screen();
+  if (!was_hiding && !directory_.rules.may_hide_anything()) return review_cache();
+  next_name_ = 0;
+  directory_.surroundings.wake();
+}
+
+bool Enforcer::let_cache_have(const FileKey& file) {
+  if (directory_.rules.may_cache(file.hash)) return true;
+  evict(file);
+  return false;
+}
+
+void Enforcer::review_cached(const FileKey& file) {
+  // Names are judged once all have met the new lists.
+  if (!next_name_ && directory_.catalog.is_hidden(directory_.catalog.find(file))) evict(file);
+}
+
+bool Enforcer::work() {
+  constexpr std::uint32_t names_per_step = 2000;
+  if (!next_name_) return false;
+  Catalog& catalog = directory_.catalog;
+  const std::uint32_t limit = catalog.names().words().id_limit();
+  const std::uint32_t end = std::min(limit, *next_name_ + names_per_step);
+  for (; *next_name_ < end; ++*next_name_) catalog.rescreen(NameId{*next_name_});
+  if (end < limit) return true;
+  next_name_.reset();
+  review_cache();
+  return false;
+}
+
+void Enforcer::update_screen() {
+  const Rules& rules = directory_.rules;
+  if (!rules.may_hide_anything()) return directory_.catalog.set_screen({});
+  directory_.catalog.set_screen(
+      [&rules](const FileHash& hash, std::string_view name) { return rules.hides(hash, name); });
+}
+
+void Enforcer::rescreen(const FileHash& hash) {
+  update_screen();
+  Catalog& catalog = directory_.catalog;
+  catalog.for_each_size(hash, [&](FileId file) {
+    for (NameId id = catalog[file].first_name; id != NameId::none; id = catalog.names()[id].next) {
+      catalog.rescreen(id);
+    }
+    directory_.popularity.touch(catalog[file].key());
+  });
+}
+
+void Enforcer::review_cache() {
+  if (directory_.cache.client == nullptr) return;
+  const Catalog& catalog = directory_.catalog;
+  for (const FileId id : catalog.share_of(directory_.cache.client->slot)) {
+    if (let_cache_have(catalog[id].key()) && catalog.is_hidden(id)) evict(catalog[id].key());
+  }
+  for (const FileKey& file : pushes_.cache_asks()) {
+    // Where the cache holds it, it has been judged above.
+    if (!directory_.is_served_by_cache(catalog.find(file))) let_cache_have(file);
+  }
+}
+
+void Enforcer::evict(const FileKey& file) {
+  if (directory_.cache.client == nullptr) return;
+  directory_.counters.evictions_ordered.add();
+  directory_.cache.client->link->send(encode(runtime::Evict{file.hash}));
+  // The next report gives it no sources, so that the cache does not admit it again.
+  directory_.popularity.touch(file);
+}
+
+}  // namespace paddock::index_server

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "paddock/index_server/sources/pushes.hpp"
+
+namespace paddock::index_server {
+
+/// Changes the rules, and brings the catalog and the cache into line with them. Blocked files stay
+/// in the catalog unseen: clients offer a file only once, and it must come back with an unblock.
+class Enforcer {
+ public:
+  Enforcer(Directory& directory, Pushes& pushes) : directory_(directory), pushes_(pushes) {}
+
+  void block(const FileHash& hash);
+  void unblock(const FileHash& hash);
+  /// A pin approves a file in allow-list mode. False if that changes nothing.
+  bool set_pinned(const FileHash& hash, bool is_pinned);
+  /// Source answers follow the new hashes at once. Names and the cache follow as work() gets on.
+  void set_lists(Lists lists);
+
+  /// For a file that the cache offers or fetches. If it must not, it is told so and this is false.
+  bool let_cache_have(const FileKey& file);
+  /// Call this once the cache's offer of the file is in the catalog.
+  void review_cached(const FileKey& file);
+
+  /// Goes through some names after a change of the lists. False if there is nothing to do.
+  bool work();
+
+ private:
+  void update_screen();
+  void rescreen(const FileHash& hash);
+  void review_cache();
+  void evict(const FileKey& file);
+
+  Directory& directory_;
+  Pushes& pushes_;
+  /// The first name that has not met the new lists.
+  std::optional<std::uint32_t> next_name_;
+};
+
+}  // namespace paddock::index_server

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "paddock/index_server/control/lists.hpp"
+
+namespace paddock::index_server {
+
+/// What the operator forbids. Change it through the Enforcer. With no rules, a question costs a
+/// comparison or two.
+struct Rules {
+  Lists lists;
+  /// Made through the admin API.
+  HashSet blocks;
+  HashSet pins;
+
+  bool is_blocked(const FileHash& hash) const { return has(blocks, hash) || is_listed(hash); }
+  bool is_listed(const FileHash& hash) const { return has(lists.blocked, hash); }
+  bool is_blocked_name(std::string_view name) const { return lists.keywords.matches(name); }
+  bool hides(const FileHash& hash, std::string_view name) const {
+    return is_blocked(hash) || is_blocked_name(name);
+  }
+  bool may_hide_anything() const {
+    return !blocks.empty() || !lists.blocked.empty() || lists.keywords.size() > 0;
+  }
+  bool may_cache(const FileHash& hash) const {
+    if (is_blocked(hash)) return false;
+    return !lists.allow_list_only || has(lists.allowed, hash) || has(pins, hash);
+  }
+  bool is_filtered(Ipv4 address) const {
+    return !lists.filtered.ranges().empty() && lists.filtered.contains(address);
+  }
+
+ private:
+  static bool has(const HashSet& set, const FileHash& hash) {
+    return !set.empty() && set.contains(hash);
+  }
+};
+
+}  // namespace paddock::index_server

@@ -1,0 +1,144 @@
+#include "paddock/index_server/presence/radius_server.hpp"
+
+#include "paddock/index_server/core/index.hpp"
+#include "paddock/index_server/presence/radius.hpp"
+#include "paddock/index_server/wall_clock.hpp"
+#include "paddock/runtime/service/log.hpp"
+
+namespace paddock::index_server {
+namespace {
+
+constexpr std::string_view presence_file = "presence.db";
+constexpr std::size_t most_unsent_answers = 20'000;
+
+}  // namespace
+
+std::unique_ptr<RadiusServer> RadiusServer::start(const runtime::ServiceContext& context,
+                                                  const runtime::RadiusConfig& config,
+                                                  Index& index) {
+  if (config.listen) return std::make_unique<RadiusServer>(context, config, *config.listen, index);
+  // Nothing would keep it true.
+  for (const char* suffix : {"", "-wal", "-shm"}) {
+    std::filesystem::remove(context.folder / presence_file += suffix);
+  }
+  return nullptr;
+}
+
+RadiusServer::RadiusServer(const runtime::ServiceContext& context,
+                           const runtime::RadiusConfig& config, Endpoint listen, Index& index)
+    : log_(context.log),
+      config_(config),
+      index_(index),
+      failed_saves_(context.metrics.counter("index_presence_failed_saves_total",
+                                            "Times that attachments could not be stored.")),
+      worker_(context.loop),
+      timer_(context.loop,
+             [this] {
+               taken_.age(index_.directory().now());
+               index_.tidy_presence();
+               save();
+             }),
+      socket_(context.loop, listen, "radius.listen", [this](const auto& datagram) {
+        results_.at(static_cast<std::size_t>(receive(datagram))).add();
+      }) {
+  for (const char* result : {"applied", "outdated", "irrelevant", "no_room", "repeated",
+                             "unknown_gateway", "wrong_secret", "malformed", "busy"}) {
+    results_.push_back(context.metrics.counter("index_radius_packets_total",
+                                               "Packets at the accounting port, by their fate.",
+                                               {{"result", result}}));
+  }
+  const Presence& presence = index.directory().presence;
+  context.metrics.gauge("index_attached_addresses", "Addresses that a gateway has handed out.",
+                        [&presence] { return static_cast<double>(presence.address_count()); });
+  context.metrics.gauge("index_contexts", "Contexts, bearers or sessions on those addresses.",
+                        [&presence] { return static_cast<double>(presence.context_count()); });
+  open_store(context.folder / presence_file);
+  timer_.start_every(std::chrono::seconds(1));
+  log_.info("listening for RADIUS accounting on {}; addresses known to be attached: {}",
+            listen.text(), presence.address_count());
+}
+
+RadiusServer::~RadiusServer() {
+  is_saving_ = false;
+  save();
+}
+
+void RadiusServer::open_store(const std::filesystem::path& path) {
+  Directory& directory = index_.directory();
+  try {
+    for (auto& [address, holder] : store_.emplace(path).load(directory.now())) {
+      directory.presence.restore(address, std::move(holder));
+    }
+  } catch (const runtime::DatabaseError& error) {
+    if (!error.is_damage()) throw;
+    store_.reset();
+    log_.error(
+        "the stored attachments are damaged ({}) and are now in {}; interim updates will "
+        "bring them back",
+        error.what(), runtime::set_aside_database(path).string());
+    store_.emplace(path);
+  }
+}
+
+RadiusServer::Result RadiusServer::receive(const runtime::UdpSocket::Datagram& datagram) {
+  const auto discard = [&](Result result, std::string_view cause) {
+    log_.provoked("discarding a RADIUS packet from {}: {}", datagram.from.address.text(), cause);
+    return result;
+  };
+  if (!contains(config_.clients, datagram.from.address)) {
+    return discard(Result::unknown_gateway, "that address is not in radius.clients");
+  }
+  std::optional<AccountingRequest> request;
+  try {
+    request =
+        decode_accounting_request(datagram.bytes, datagram.from, config_.secret, unix_time_ms());
+  } catch (const protocol::DecodeError& error) {
+    return discard(Result::malformed, error.what());
+  }
+  if (!request) return discard(Result::wrong_secret, "it was not signed with radius.secret");
+  if (unsent_.size() >= most_unsent_answers) return discard(Result::busy, "the disk is too slow");
+
+  Result result = Result::repeated;
+  if (taken_.find(request->fingerprint) == nullptr) {
+    result = static_cast<Result>(index_.account(request->record));
+    if (result == Result::no_room) return discard(result, "radius.max_contexts is reached");
+    taken_.put(request->fingerprint, true);
+  }
+  unsent_.push_back({datagram.from, datagram.to, std::move(request->answer)});
+  save();
+  return result;
+}
+
+/// What arrives during one transaction shares the next.
+void RadiusServer::save() {
+  if (is_saving_) return;
+  Presence& presence = index_.directory().presence;
+  PresenceStore::Entries entries;
+  for (const Ipv4 address : presence.take_unsaved()) {
+    const Attachment* holder = presence.find(address);
+    entries.emplace_back(address, holder == nullptr ? Attachment() : *holder);
+  }
+  const auto answers = std::make_shared<std::vector<Answer>>(std::exchange(unsent_, {}));
+  if (entries.empty()) return finish_saving(*answers);
+  is_saving_ = true;
+  worker_.submit(
+      [this, answers, entries = std::move(entries)]() -> runtime::Worker::Then {
+        store_->save(entries);
+        return [this, answers] { finish_saving(*answers); };
+      },
+      // The records are in force all the same, and a gateway may refuse service for want of
+      // answers.
+      [this, answers](const std::string& cause) {
+        failed_saves_.add();
+        log_.provoked("a restart will lose changes to attachments: {}", cause);
+        finish_saving(*answers);
+      });
+}
+
+void RadiusServer::finish_saving(const std::vector<Answer>& answers) {
+  for (const Answer& answer : answers) socket_.send(answer.to, answer.bytes, answer.from);
+  is_saving_ = false;
+  if (!unsent_.empty()) save();
+}
+
+}  // namespace paddock::index_server

@@ -1,0 +1,66 @@
+#pragma once
+
+#include "paddock/index_server/presence/presence_store.hpp"
+#include "paddock/runtime/admin/metrics.hpp"
+#include "paddock/runtime/loop/timer.hpp"
+#include "paddock/runtime/loop/worker.hpp"
+#include "paddock/runtime/net/udp_socket.hpp"
+#include "paddock/runtime/service/service.hpp"
+
+namespace paddock::index_server {
+
+class Index;
+
+/// The accounting port. A record takes effect as it arrives, and is answered once it is stored: a
+/// gateway sends again whatever a crash would have lost.
+class RadiusServer {
+ public:
+  /// Null unless the configuration asks for one.
+  static std::unique_ptr<RadiusServer> start(const runtime::ServiceContext& context,
+                                             const runtime::RadiusConfig& config, Index& index);
+
+  RadiusServer(const runtime::ServiceContext& context, const runtime::RadiusConfig& config,
+               Endpoint listen, Index& index);
+  ~RadiusServer();
+
+  void configure(const runtime::RadiusConfig& config) { config_ = config; }
+
+ private:
+  struct Answer {
+    Endpoint to;
+    Ipv4 from;
+    Bytes bytes;
+  };
+  /// The first four are Presence::Outcome's.
+  enum class Result : std::uint8_t {
+    applied,
+    outdated,
+    irrelevant,
+    no_room,
+    repeated,
+    unknown_gateway,
+    wrong_secret,
+    malformed,
+    busy
+  };
+
+  void open_store(const std::filesystem::path& path);
+  Result receive(const runtime::UdpSocket::Datagram& datagram);
+  void save();
+  void finish_saving(const std::vector<Answer>& answers);
+
+  runtime::Log& log_;
+  runtime::RadiusConfig config_;
+  Index& index_;
+  std::vector<runtime::Counter> results_;
+  runtime::Counter failed_saves_;
+  Recent<std::uint64_t, bool> taken_{std::chrono::minutes(1), 200'000};
+  std::vector<Answer> unsent_;
+  bool is_saving_ = false;
+  std::optional<PresenceStore> store_;
+  runtime::Worker worker_;
+  runtime::Timer timer_;
+  runtime::UdpSocket socket_;
+};
+
+}  // namespace paddock::index_server
