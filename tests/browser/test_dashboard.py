@@ -1,14 +1,18 @@
 """The dashboard, as a person uses it."""
 
+import contextlib
+
 import pytest
 from selenium.common.exceptions import WebDriverException
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 
-from support.caching import make_popular, quick
+from support.caching import crowd, make_popular, quick, state_of, wait_until_served
 from support.files import SharedFile
+from support.outside import OutsideServer
 from support.peers import Downloader, Seed
 from support.site import SERVICES
+from support.subscriber import Subscriber
 from support.waiting import wait_until
 
 pytestmark = pytest.mark.xdist_group("browser")
@@ -47,6 +51,72 @@ class Page:
         self.all(f"{selector} input")[0].send_keys(text, Keys.ENTER)
 
 
+def token_of(site):
+    return site.run("paddock", "token", check=True).stdout.strip()
+
+
+def test_pinning_and_blocking_a_file_named_like_html(make_site, browser):
+    site = make_site().start(*SERVICES)
+    file = SharedFile(MARKUP, 300_000)
+    Seed(site.index, file)
+    with crowd(site, 1) as ask:
+        wait_until(lambda: all(ask(file)), "the offer")
+    page = Page(browser, site)
+    page.shows("#popular", MARKUP)
+
+    page.click("#popular", "Pin")
+    page.enter("#token-dialog", "a guess")
+    page.shows("#token-dialog", "not this site's token")
+    assert state_of(site, file) is None
+    page.enter("#token-dialog", f" {token_of(site)} ")
+    page.shows("#toast", f"Pinned {MARKUP}")
+    wait_until_served(site, file)
+    for table in ("#stored", "#pins", "#events"):
+        page.shows(table, MARKUP)
+    page.shows("#stored tbody", "pinned")
+
+    page.click("#stored", "Block")
+    page.click("#block-dialog", "Cancel")
+    assert site.api("index", "blocks")["blocks"] == []
+    page.click("#stored", "Block")
+    page.shows("#block-dialog", MARKUP)
+    page.enter("#block-dialog", "<i>a notice</i>")
+    page.shows("#blocks", "<i>a notice</i>")
+    page.shows("#stored", "The cache is empty")
+    page.shows("#audit tbody", "block")
+    assert Subscriber(site.index).search("mp3") == []
+    assert not page.all("body b, body i, main img") and browser.title == "Paddock: default"
+
+    page.click("#blocks", "Unblock")
+    page.shows("#blocks", "Nothing was blocked")
+    assert site.api("index", "blocks")["blocks"] == []
+
+
+def test_typed_links_from_another_address(make_site, browser):
+    site = make_site().start(*SERVICES)
+    file = SharedFile("not offered.bin", 1000)
+    page = Page(browser, site, "paddock.test")
+    page.shows("#verdict", "Enter the token")
+    page.enter("#token-dialog", token_of(site))
+    page.shows("#verdict", "Everything is healthy")
+    page.shows("#servers", "crawler.servers")
+
+    page.enter("#pin-form", "a song")
+    page.shows("#toast", "That did not work")
+    page.enter("#pin-form", file.link)
+    page.shows("#fetches", file.name)
+    page.click("#pins", "Unpin")
+    page.shows("#pins", "Nothing is pinned")
+    page.enter("#block-form", f" {file.link.lower().replace('|', '%7C')} ")
+    page.click("#block-dialog", "Block")
+    page.shows("#toast", "Blocked")
+    assert [block["hash"] for block in site.api("index", "blocks")["blocks"]] == [file.hex]
+
+    page.click("header", "Forget token")
+    page.shows("#verdict", "Enter the token")
+    assert not page.all("#figures")[0].is_displayed()
+
+
 def test_the_first_screen_on_a_phone(make_site, browser):
     site = make_site(quick()).start(*SERVICES)
     file = SharedFile("long" * 40 + "\u202e3pm.exe", 2**20)
@@ -79,3 +149,13 @@ def test_the_first_screen_on_a_phone(make_site, browser):
     assert page.text("#uplink strong") == "2 MiB"
     site.kill("index")
     page.shows("#verdict", "The index does not answer")
+
+
+def test_outside_servers_and_their_loss(make_site, browser):
+    with contextlib.closing(OutsideServer()) as server:
+        site = make_site({"crawler": {"servers": [server.address]}}).start(*SERVICES)
+        page = Page(browser, site)
+        page.shows("#servers", f"{server.address} logged in")
+        page.shows("#services", "1 of 1 outside server usable")
+    page.shows("#verdict", "The crawler needs attention")
+    page.shows("#servers", "Next try in")
