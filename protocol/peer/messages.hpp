@@ -10,8 +10,8 @@
 
 namespace paddock::protocol {
 
-inline constexpr FrameRules peer_frame_rules{.packed_family = Family::emule,
-                                             .max_unpacked = 1'000'000};
+/// Room for the longest range in one packet, and for the hashset of the largest file.
+inline constexpr FrameRules peer_frame_rules{Family::emule, 600'000, 600'000};
 
 /// The parts that a peer has, one flag for each of FileKey::wire_part_count(). Empty means all.
 struct PartStatus {

@@ -9,7 +9,8 @@ std::vector<ByteRange> Pipeline::fill(PartMap& parts, SourceKey source, const Pa
   constexpr std::size_t depth = 3;
   std::vector<ByteRange> fresh;
   while (claims_.size() < depth) {
-    const auto claimed = parts.claim(source, status, range_length_);
+    const std::uint64_t shift = std::exchange(shift_, 0) % range_length_;
+    const auto claimed = parts.claim(source, status, range_length_ - shift);
     if (!claimed) break;
     ByteRange range = *claimed;
     while (range.length() > 0 && requested_in_slot_.contains(range)) --range.end;
@@ -35,8 +36,8 @@ std::optional<Pipeline::Chunk> Pipeline::receive(const FileData& data, TimePoint
 }
 
 std::optional<Pipeline::Chunk> Pipeline::receive(const PackedFileData& data, TimePoint now) {
-  const auto claim = std::ranges::find(claims_, data.range_start,
-                                       [](const Claim& candidate) { return candidate.range.start; });
+  const auto claim = std::ranges::find(
+      claims_, data.range_start, [](const Claim& candidate) { return candidate.range.start; });
   if (claim == claims_.end() || !awaited_.covers(claim->range)) return std::nullopt;
 
   const std::uint64_t length = claim->range.length();

@@ -20,7 +20,9 @@ class Pipeline {
     ByteRange range() const { return {start, start + data.size()}; }
   };
 
-  explicit Pipeline(std::uint64_t range_limit = longest_range) : range_limit_(range_limit) {}
+  /// The first range is `shift` bytes shorter than it would be.
+  explicit Pipeline(std::uint64_t range_limit = longest_range, std::uint8_t shift = 0)
+      : range_limit_(range_limit), shift_(shift) {}
 
   /// Claims ranges until three are outstanding, and returns the new ones.
   std::vector<ByteRange> fill(PartMap& parts, SourceKey source, const PartStatus& status,
@@ -54,6 +56,7 @@ class Pipeline {
   /// aMule ignores a range that it has served in this slot, even one of another file.
   std::set<ByteRange> requested_in_slot_;
   std::uint64_t range_limit_;
+  std::uint64_t shift_;
   std::uint64_t range_length_ = std::min<std::uint64_t>(2 * data_per_packet, range_limit_);
   TimePoint last_finish_;
   bool spent_ = false;

@@ -56,6 +56,8 @@ void Supplier::quit() {
 // What the source does.
 
 void Supplier::on_greeted(const Peer& peer) {
+  // Anyone can claim a LowID. The source's own new link would have replaced its old one.
+  if (const Peer* linked = this->peer(); linked != nullptr && linked->key != peer.key) return;
   // Whatever was on its way over an earlier link is gone.
   if (link_ && phase_ != Phase::reaching) on_lost();
   link_ = peer.link;
@@ -121,7 +123,11 @@ void Supplier::open_slot() {
   if (slot_ == Slot::open) return;
   slot_ = Slot::open;
   slot_since_ = now();
-  pipeline_ = Pipeline(context_.settings.range_limit);
+  // An aMule that missed the end of our last link goes on with the same slot, and would ignore the
+  // ranges that it served in it. A first range of another length shifts all that follow.
+  std::uint8_t shift = 0;
+  context_.board.random()({&shift, 1});
+  pipeline_ = Pipeline(context_.settings.range_limit, shift);
   if (phase_ == Phase::queued) enter(Phase::transferring);
 }
 

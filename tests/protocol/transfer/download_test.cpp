@@ -158,6 +158,17 @@ TEST_F(Downloading, StopsOneRequestShortOfABan) {
   EXPECT_THAT(me.scores, testing::ElementsAre(0, 3, 6, 9, 8, 7));
 }
 
+TEST_F(Downloading, IsNotDisturbedByAnotherClientThatClaimsItsSourcesLowId) {
+  Station& real = seed(pattern(1'000'000), 500'000, true);
+  me.download(file, {&real});
+  world.run_for(1s);
+  Station& impostor = world.add();
+  impostor.node.set_login(real.source.id, {});
+  impostor.download({{}, 5}, {&me});
+  ASSERT_TRUE(finishes_within(1500ms));
+  EXPECT_EQ(me.scores.size(), 1U);
+}
+
 TEST_F(Downloading, ResumesAfterItsVerifiedParts) {
   Station& other = seed(pattern(part_size + 1000), 50'000'000);
   me.contents[file] = pattern(part_size);
