@@ -52,6 +52,14 @@ std::string with_plain_indentation(std::string_view text) {
   return plain;
 }
 
+/// Tabs among spaces look aligned in an editor, and are not.
+std::string tab_hint(std::string_view text) {
+  const std::size_t tab = text.find("\n\t");
+  if (tab == std::string_view::npos) return {};
+  return fmt::format("; line {} is indented with a tab, so use spaces throughout",
+                     std::ranges::count(text.substr(0, tab), '\n') + 2);
+}
+
 template <class Parse>
 auto parse_quantity(const YamlValue& value, Parse parse) {
   try {
@@ -84,8 +92,8 @@ YamlValue YamlValue::parse(const std::string& text, std::string file_name) {
   try {
     documents = YAML::LoadAll(with_plain_indentation(text));
   } catch (const YAML::Exception& error) {
-    throw ConfigError(
-        fmt::format("{}:{}: not valid YAML: {}", file_name, error.mark.line + 1, error.msg));
+    throw ConfigError(fmt::format("{}:{}: not valid YAML: {}{}", file_name, error.mark.line + 1,
+                                  error.msg, tab_hint(text)));
   }
   std::vector<YAML::Node> filled;
   std::ranges::copy_if(documents, std::back_inserter(filled),

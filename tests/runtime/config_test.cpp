@@ -75,6 +75,7 @@ TEST_F(Configuration, ErrorsNameFileLineKeyAndCause) {
       {"subscribers: []", "nobody would be served"},
       {"site: a\nSITE: b", ":2: SITE: already set on line 1"},
       {"site: a\n---\nsite: b", ":3: a second YAML document"},
+      {"cache:\n\talpha: 1\n  beta: 1", "line 2 is indented with a tab"},
       {"site: [a", "not valid YAML"},
       {"secret: a\nsecret_file: b", ":2: secret_file: set either"},
   };
