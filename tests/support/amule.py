@@ -31,7 +31,8 @@ AcceptExternalConnections=1
 ECAddress=127.0.0.1
 ECPassword={password}
 [Obfuscation]
-IsClientCryptLayerRequired={obfuscation}
+IsClientCryptLayerSupported={supported}
+IsClientCryptLayerRequired={required}
 """
 
 
@@ -48,7 +49,10 @@ def server_list(servers, obfuscation):
 class AMule:
     """Starts at once. It first offers its files about a minute later."""
 
-    def __init__(self, host, server, shares=(), require_obfuscation=False, firewalled=False):
+    def __init__(
+        self, host, server, shares=(), require_obfuscation=False, firewalled=False, plain=False
+    ):
+        """`server` may be a list, of which it logs in to one."""
         self.host, self.folder = host, host.folder / "amule"
         for name in ("temp", "incoming"):
             (self.folder / name).mkdir(parents=True)
@@ -57,10 +61,14 @@ class AMule:
         password = hashlib.md5(PASSWORD.encode()).hexdigest()
         (self.folder / "amule.conf").write_text(
             SETTINGS.format(
-                folder=self.folder, password=password, obfuscation=int(require_obfuscation)
+                folder=self.folder,
+                password=password,
+                supported=int(not plain),
+                required=int(require_obfuscation),
             )
         )
-        (self.folder / "server.met").write_bytes(server_list([server], require_obfuscation))
+        servers = server if isinstance(server, list) else [server]
+        (self.folder / "server.met").write_bytes(server_list(servers, require_obfuscation))
         if firewalled:
             host.firewall("tcp dport 4662 reject with tcp reset\nudp dport 4672 drop")
         self.environment = {**os.environ, "HOME": str(self.folder), "LC_ALL": "C.UTF-8"}
