@@ -50,6 +50,7 @@ async function change(done, path, method, body) {
     answer = await call(path, method, body);
   }
   if (answer.error) toast(`That did not work: ${answer.error}`, "bad");
+  else if (answer.data.still_listed) toast("A list file still blocks it.", "warn");
   else toast(done, "good");
   announceChange();
   return !answer.error;
