@@ -44,6 +44,7 @@ void read_list_lines(const std::filesystem::path& path, Warnings& warnings,
   if (good == 0 && bad > 0) {
     throw runtime::ConfigError(problems.front() + "; no line of this list is usable");
   }
+  if (good == 0) warnings.push_back(fmt::format("{}: this list is empty", path.string()));
   for (const std::string& problem : problems) warnings.push_back(problem + "; line skipped");
   if (bad > most_warnings) {
     warnings.push_back(

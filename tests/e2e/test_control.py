@@ -10,10 +10,13 @@ import threading
 
 import pytest
 
+from support.caching import make_popular, path_of, quick, state_of, wait_until_served
 from support.control import SECRET, MockCache, MockCrawler, listed
 from support.datagrams import UdpClient
+from support.files import SharedFile
 from support.gateway import Gateway
 from support.index import reachable, sharing, start_index
+from support.peers import Downloader, Seed
 from support.subscriber import Subscriber, new_address, read_record, wanted
 from support.waiting import wait_until
 from support.wire import text
@@ -259,3 +262,31 @@ def test_erasure_by_imsi_msisdn_or_address_leaves_the_others(make_site, cache_po
         ("erase", "an IMSI or MSISDN", "requests: 1; usage records: 3"),
         ("erase", "an IMSI or MSISDN", "requests: 1; usage records: failed"),
     ]
+
+
+def test_orders_reach_the_real_cache(make_site):
+    site = make_site({"secret": SECRET, **quick()})
+    gateway = Gateway(site)
+    site.start("index", "cache")
+    popular, pinned = SharedFile("popular.bin", 50_000), SharedFile("pinned.bin", 60_000)
+    Seed(site.index, popular), Seed(site.index, pinned)
+    assert order(site, "POST", "pins", link=link_of(pinned))[0] == 200
+    wait_until_served(site, pinned)
+    make_popular(site, popular)
+
+    anna = Downloader()
+    gateway.send("Start", "a", anna.address, imsi="001010000000001", msisdn="447700900001")
+    Subscriber(site.index, anna.address).sources(popular)
+    order(site, "POST", "blocks", hash=popular.hex)
+    wait_until(lambda: not path_of(site, popular).exists(), "the file to leave the disk")
+    anna.download(site.cache, pinned)
+    wait_until(lambda: "imsi-001010000000001" in site.run("paddock", "usage").stdout, "usage")
+    erased = site.run("paddock", "erase", "MSISDN-447700900001")
+    assert erased.stdout.startswith("Erased 1 logged request and ")
+    assert "001010000000001" not in site.run("paddock", "usage").stdout
+
+    assert site.stop("cache") == 0
+    order(site, "POST", "blocks", hash=pinned.hex)
+    site.start("cache")
+    wait_until(lambda: not path_of(site, pinned).exists(), "the pinned file to leave the disk")
+    assert (state_of(site, pinned), site.api("cache", "pins")["pins"]) == (None, [])

@@ -9,10 +9,12 @@ import time
 import pytest
 
 from support.control import SECRET, MockCache, listed
+from support.datagrams import UdpClient
 from support.gateway import RADIUS_SECRET, Gateway, record
 from support.index import reachable, sharing, sync
-from support.subscriber import Subscriber, new_address
+from support.subscriber import Subscriber, new_address, wanted
 from support.waiting import wait_until
+from support.wire import Link, tags
 
 FILE = listed("holiday film.avi")
 ANNA = {"imsi": "001010000000001", "msisdn": "447700900001"}
@@ -124,6 +126,22 @@ def test_the_next_holder_of_an_address_inherits_nothing(start):
     with sqlite3.connect(site.data_dir / "index" / "requests.db") as log:
         query = "SELECT count(DISTINCT subscriber) FROM requests WHERE hash = ?"
         assert log.execute(query, [wish.hash]).fetchone() == (2,)
+
+
+def test_pushes_and_unfinished_logins_do_not_pass_to_the_next_holder(start):
+    site, gateway = start()
+    address, cache, other = new_address(), MockCache(site.index), reachable(site)
+    gateway.send("Start", "a", address, **ANNA)
+    unfinished, udp = Link.dial(site.index, address), UdpClient(site.index, address)
+    assert udp.answers(0x94, wanted(FILE)) == []
+    assert other.sources(FILE) == []
+
+    gateway.send("Start", "b", address, **BEN)
+    unfinished.send(0x01, bytes(16) + struct.pack("<IH", 0, 0) + tags({}))
+    assert b"changed hands" in unfinished.read_until_closed()[-1][1]
+    cache.hold(FILE)
+    assert other.next_sources(FILE) == [cache.source]
+    assert udp.answers(0x94, wanted(listed("unknown"))) == []
 
 
 def test_slow_radio_sources_come_last(start):

@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include <list>
+#include <set>
 
 #include "paddock/index_server/clients/session.hpp"
 #include "paddock/runtime/config/config.hpp"
@@ -97,6 +98,37 @@ class IndexTest : public testing::Test {
                [](const ReturnPath&, ByteView) {}, [](const SourceRequest&) {}, [] {}},
               config};
 };
+
+TEST_F(IndexTest, SlowSourcesOnlyFillTheRoomThatFastOnesLeave) {
+  std::set<ClientId> fast;
+  for (std::uint64_t i = 0; i < 600; ++i) {
+    const Party& party = offering(join());
+    if (i % 4 == 0) fast.insert(party.id);
+    index.account({.kind = AccountingRecord::Kind::start,
+                   .context = ContextKey{i},
+                   .address = party.id.address(),
+                   .access = i % 4 == 0 ? Access::fast : Access::slow});
+  }
+  const Ids sources = ask(join());
+  ASSERT_EQ(sources.size(), 200);
+  EXPECT_EQ(std::set(sources.begin(), sources.begin() + 150), fast);
+}
+
+TEST_F(IndexTest, AStartClosesOnlyClientsThatCameLongBeforeIt) {
+  const auto is_kept_by = [&](AccountingRecord::Kind kind, Duration wait, Duration delay = {}) {
+    const Party& party = join();
+    pass(wait);
+    index.account({.kind = kind,
+                   .context = ContextKey{parties.size()},
+                   .address = party.id.address(),
+                   .delay = delay});
+    return party.client != nullptr;
+  };
+  EXPECT_TRUE(is_kept_by(AccountingRecord::Kind::start, 2s));
+  EXPECT_FALSE(is_kept_by(AccountingRecord::Kind::start, 30s));
+  EXPECT_TRUE(is_kept_by(AccountingRecord::Kind::start, 30s, 28s));
+  EXPECT_TRUE(is_kept_by(AccountingRecord::Kind::interim, 30s));
+}
 
 TEST_F(IndexTest, DrawsTwoHundredSourcesUniformlyAndNeverTheAsker) {
   for (int i = 0; i < 400; ++i) offering(join(i % 2 == 0));

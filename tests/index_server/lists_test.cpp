@@ -46,11 +46,13 @@ TEST(Lists, SayWhatTheySkipAndWhomTheyShutOut) {
   runtime::Config config;
   config.control.blocked_keywords = {
       folder.write("words", "one # why\n\"two\";;\na, b\n;;\n***\n")};
+  config.control.blocked_hashes = {folder.write("hashes", "")};
   config.control.ip_filters = {folder.write("filter", "private:10.0.0.0-10.255.255.255\n")};
   std::vector<std::string> warnings;
   const Lists lists = load_lists(config, warnings);
   EXPECT_TRUE(lists.keywords.matches("one") && lists.keywords.matches("two"));
-  EXPECT_THAT(warnings, ElementsAre(HasSubstr("words:3: there are several cells"),
+  EXPECT_THAT(warnings, ElementsAre(HasSubstr("hashes: this list is empty"),
+                                    HasSubstr("words:3: there are several cells"),
                                     HasSubstr("words:5: there is no letter"),
                                     HasSubstr("shuts out all subscribers from 10.0.0.0")));
 }
