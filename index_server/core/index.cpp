@@ -52,6 +52,12 @@ Presence::Outcome Index::account(const AccountingRecord& record) {
   return outcome;
 }
 
+void Index::sweep_presence() {
+  Presence::Changes changes;
+  directory_.presence.sweep(changes);
+  for (const Presence::Change& change : changes) follow(change, {});
+}
+
 void Index::tidy_presence() {
   Presence::Changes changes;
   directory_.presence.tidy(directory_.now(), changes);

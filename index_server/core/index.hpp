@@ -34,6 +34,8 @@ class Index {
 
   /// Takes a gateway's word, and dismisses the clients of an address that has lost its holder.
   Presence::Outcome account(const AccountingRecord& record);
+  /// Call this again and again while the presence is sweeping.
+  void sweep_presence();
   /// Call this about once a second while accounting is on.
   void tidy_presence();
 

@@ -8,6 +8,8 @@ using ChangeKind = Presence::Change::Kind;
 
 /// A handset can have 15 bearers.
 constexpr std::size_t most_contexts_per_address = 16;
+constexpr std::size_t addresses_per_sweep = 2000;
+constexpr std::size_t most_sweeps = 64;
 
 /// By the best name that both have. Nothing if they have none in common.
 std::optional<bool> is_same_subscriber(const Identity& a, const Identity& b) {
@@ -41,6 +43,10 @@ bool learn_from(const AccountingRecord& record, Attachment& attachment) {
 }  // namespace
 
 Presence::Outcome Presence::apply(const AccountingRecord& record, TimePoint now, Changes& changes) {
+  if (is_sweeping()) {
+    sweep_address(record.address, changes);
+    sweep_address(address_of(record.context), changes);
+  }
   switch (record.kind) {
     case RecordKind::start:
     case RecordKind::interim: return renew(record, now, changes);
@@ -98,12 +104,14 @@ bool Presence::add_context(Ipv4 address, Attachment& attachment, const Accountin
   if (is_news) unsaved_.insert(address);
   auto* context = std::ranges::find(attachment.contexts, record.context, &Context::key);
   if (context == attachment.contexts.end()) {
-    attachment.contexts.push_back({record.context, record.gateway, record.time, record.time, now});
+    attachment.contexts.push_back(
+        {record.context, record.gateway, record.time, record.time, now, epoch_});
     addresses_for(record.context)[record.context] = address;
     ++context_count_;
     unsaved_.insert(address);
   } else {
     context->heard = now;
+    context->epoch = epoch_;
     if (!record.time.is_before(context->latest)) context->latest = record.time;
   }
   return is_news;
@@ -141,11 +149,33 @@ Presence::Outcome Presence::restart(const AccountingRecord& record, Changes& cha
     if (is_repeat || record.time.is_before(last->time)) return Outcome::outdated;
   }
   restarts_.put(record.gateway, {record.kind, record.time, last == nullptr ? 1 : last->count + 1});
-  const auto ends = [&](const Context& context) {
-    return context.gateway == record.gateway && !record.time.is_before(context.latest);
-  };
-  for (const Table& table : attachments_.pieces()) end_contexts_in(table, ends, changes);
+  sweeps_.push_back({record.gateway, record.time, ++epoch_});
+  next_to_sweep_ = 0;
+  sweep(changes);
+  while (sweeps_.size() > most_sweeps) sweep(changes);
   return Outcome::applied;
+}
+
+bool Presence::is_swept(const Context& context) const {
+  return std::ranges::any_of(sweeps_, [&](const Sweep& restart) {
+    return context.gateway == restart.gateway && context.epoch < restart.epoch &&
+           !restart.time.is_before(context.latest);
+  });
+}
+
+void Presence::sweep(Changes& changes) {
+  const auto tables = attachments_.pieces();
+  for (std::size_t seen = 0; seen < addresses_per_sweep && next_to_sweep_ < tables.size();) {
+    const Table& table = tables[next_to_sweep_++];
+    seen += table.size();
+    end_contexts_in(table, std::bind_front(&Presence::is_swept, this), changes);
+  }
+  if (next_to_sweep_ == tables.size()) sweeps_.clear();
+}
+
+void Presence::sweep_address(std::optional<Ipv4> address, Changes& changes) {
+  if (!address || find(*address) == nullptr) return;
+  end_contexts(*address, std::bind_front(&Presence::is_swept, this), std::nullopt, changes);
 }
 
 bool Presence::has_ended(const AccountingRecord& record) const {
@@ -228,13 +258,21 @@ bool Presence::mark_introduced(Ipv4 address) {
   return true;
 }
 
+std::vector<Ipv4> Presence::take_unsaved(std::size_t most) {
+  std::vector<Ipv4> taken;
+  while (taken.size() < most && !unsaved_.empty()) {
+    taken.push_back(unsaved_.extract(unsaved_.begin()).value());
+  }
+  return taken;
+}
+
 void Presence::restore(Ipv4 address, Attachment attachment) {
   for (const Context& context : attachment.contexts) {
     addresses_for(context.key)[context.key] = address;
   }
   context_count_ += attachment.contexts.size();
   ++address_count_;
-  table_for(address).emplace(address, std::move(attachment));
+  table_for(address)[address] = std::move(attachment);
 }
 
 }  // namespace paddock::index_server

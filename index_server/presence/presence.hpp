@@ -1,7 +1,8 @@
 #pragma once
 
-#include <absl/container/flat_hash_set.h>
 #include <absl/container/inlined_vector.h>
+
+#include <set>
 
 #include "paddock/index_server/presence/accounting.hpp"
 #include "paddock/index_server/presence/recent.hpp"
@@ -17,6 +18,8 @@ struct Context {
   Moment begun;
   Moment latest;
   TimePoint heard;
+  /// How many gateway restarts had arrived before its latest record.
+  std::uint64_t epoch = 0;
 };
 
 /// One subscriber's hold on one address.
@@ -68,6 +71,9 @@ class Presence {
   void set_limits(Limits limits) { limits_ = limits; }
 
   Outcome apply(const AccountingRecord& record, TimePoint now, Changes& changes);
+  /// A gateway's restart can end too many contexts for one turn of the loop. This ends some more.
+  void sweep(Changes& changes);
+  bool is_sweeping() const { return !sweeps_.empty(); }
   /// Call this about once a second. Ends some of the contexts that have been silent for too long.
   void tidy(TimePoint now, Changes& changes);
 
@@ -87,7 +93,9 @@ class Presence {
 
   // For the copy on the disk.
   void restore(Ipv4 address, Attachment attachment);
-  absl::flat_hash_set<Ipv4> take_unsaved() { return std::exchange(unsaved_, {}); }
+  /// Some of the addresses that have changed.
+  std::vector<Ipv4> take_unsaved(std::size_t most);
+  bool has_unsaved() const { return !unsaved_.empty(); }
 
  private:
   using Table = absl::flat_hash_map<Ipv4, Attachment>;
@@ -102,6 +110,16 @@ class Presence {
     Moment time;
     std::uint32_t count = 0;
   };
+  /// A restart whose contexts have not all been ended yet.
+  struct Sweep {
+    GatewayKey gateway{};
+    Moment time;
+    std::uint64_t epoch = 0;
+  };
+
+  bool is_swept(const Context& context) const;
+  /// Takes the address out of its turn, so that a record meets it as the sweep will leave it.
+  void sweep_address(std::optional<Ipv4> address, Changes& changes);
 
   Outcome renew(const AccountingRecord& record, TimePoint now, Changes& changes);
   Outcome stop(const AccountingRecord& record, Changes& changes);
@@ -130,7 +148,11 @@ class Presence {
   std::size_t context_count_ = 0;
   Recent<ContextKey, Ending> endings_{std::chrono::minutes(10), 200'000};
   Recent<GatewayKey, Restart> restarts_{std::chrono::hours(1), 10'000};
-  absl::flat_hash_set<Ipv4> unsaved_;
+  std::uint64_t epoch_ = 0;
+  std::vector<Sweep> sweeps_;
+  std::size_t next_to_sweep_ = 0;
+  /// In order, so that one transaction touches few pages.
+  std::set<Ipv4> unsaved_;
   std::size_t next_to_tidy_ = 0;
 };
 

@@ -10,6 +10,7 @@ namespace {
 
 constexpr std::string_view presence_file = "presence.db";
 constexpr std::size_t most_unsent_answers = 20'000;
+constexpr std::size_t most_saved_at_once = 5000;
 
 }  // namespace
 
@@ -38,6 +39,7 @@ RadiusServer::RadiusServer(const runtime::ServiceContext& context,
                index_.tidy_presence();
                save();
              }),
+      sweeper_(context.loop, [this] { sweep(); }),
       socket_(context.loop, listen, "radius.listen", [this](const auto& datagram) {
         results_.at(static_cast<std::size_t>(receive(datagram))).add();
       }) {
@@ -59,8 +61,12 @@ RadiusServer::RadiusServer(const runtime::ServiceContext& context,
 }
 
 RadiusServer::~RadiusServer() {
-  is_saving_ = false;
-  save();
+  const Presence& presence = index_.directory().presence;
+  while (presence.is_sweeping()) index_.sweep_presence();
+  while (presence.has_unsaved()) {
+    is_saving_ = false;
+    save();
+  }
 }
 
 void RadiusServer::open_store(const std::filesystem::path& path) {
@@ -105,8 +111,17 @@ RadiusServer::Result RadiusServer::receive(const runtime::UdpSocket::Datagram& d
     taken_.put(request->fingerprint, true);
   }
   unsent_.push_back({datagram.from, datagram.to, std::move(request->answer)});
+  if (index_.directory().presence.is_sweeping() && !sweeper_.is_running()) {
+    sweeper_.start_every(Duration(1));
+  }
   save();
   return result;
+}
+
+void RadiusServer::sweep() {
+  index_.sweep_presence();
+  if (!index_.directory().presence.is_sweeping()) sweeper_.stop();
+  save();
 }
 
 /// What arrives during one transaction shares the next.
@@ -114,12 +129,13 @@ void RadiusServer::save() {
   if (is_saving_) return;
   Presence& presence = index_.directory().presence;
   PresenceStore::Entries entries;
-  for (const Ipv4 address : presence.take_unsaved()) {
+  for (const Ipv4 address : presence.take_unsaved(most_saved_at_once)) {
     const Attachment* holder = presence.find(address);
     entries.emplace_back(address, holder == nullptr ? Attachment() : *holder);
   }
-  const auto answers = std::make_shared<std::vector<Answer>>(std::exchange(unsent_, {}));
-  if (entries.empty()) return finish_saving(*answers);
+  const auto answers = std::make_shared<std::vector<Answer>>();
+  if (!presence.has_unsaved() && !presence.is_sweeping()) answers->swap(unsent_);
+  if (entries.empty()) return send(*answers);
   is_saving_ = true;
   worker_.submit(
       [this, answers, entries = std::move(entries)]() -> runtime::Worker::Then {
@@ -136,9 +152,13 @@ void RadiusServer::save() {
 }
 
 void RadiusServer::finish_saving(const std::vector<Answer>& answers) {
-  for (const Answer& answer : answers) socket_.send(answer.to, answer.bytes, answer.from);
+  send(answers);
   is_saving_ = false;
-  if (!unsent_.empty()) save();
+  save();
+}
+
+void RadiusServer::send(const std::vector<Answer>& answers) {
+  for (const Answer& answer : answers) socket_.send(answer.to, answer.bytes, answer.from);
 }
 
 }  // namespace paddock::index_server

@@ -46,8 +46,10 @@ class RadiusServer {
 
   void open_store(const std::filesystem::path& path);
   Result receive(const runtime::UdpSocket::Datagram& datagram);
+  void sweep();
   void save();
   void finish_saving(const std::vector<Answer>& answers);
+  void send(const std::vector<Answer>& answers);
 
   runtime::Log& log_;
   runtime::RadiusConfig config_;
@@ -60,6 +62,7 @@ class RadiusServer {
   std::optional<PresenceStore> store_;
   runtime::Worker worker_;
   runtime::Timer timer_;
+  runtime::Timer sweeper_;
   runtime::UdpSocket socket_;
 };
 

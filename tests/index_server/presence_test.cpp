@@ -91,6 +91,23 @@ TEST_F(PresenceTest, AGatewaysRestartSparesWhatCameAfterIt) {
   EXPECT_EQ(holder(), "nobody");
 }
 
+TEST_F(PresenceTest, ALargeGatewaysRestartGoesInStepsAndSparesNewContexts) {
+  const auto start = [&](std::uint32_t number) {
+    AccountingRecord record = told(Event::start, number, "anna");
+    record.address = Ipv4{number};
+    apply(record);
+  };
+  for (std::uint32_t number = 1; number <= 6000; ++number) start(number);
+  changes.clear();
+  apply(told(Event::gateway_on, 0, ""));
+  ASSERT_TRUE(presence.is_sweeping());
+  for (std::uint32_t number = 1; number <= 100; ++number) start(number);
+  while (presence.is_sweeping()) presence.sweep(changes);
+  EXPECT_EQ(presence.context_count(), 100);
+  EXPECT_EQ(std::ranges::count(changes, Presence::Change::Kind::vacated, &Presence::Change::kind),
+            6000);
+}
+
 TEST_F(PresenceTest, AnIdMayBeUsedAgainAfterARestart) {
   apply(told(Event::stop, 1, "anna"));
   apply(told(Event::gateway_on, 0, ""));
