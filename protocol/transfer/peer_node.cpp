@@ -35,8 +35,14 @@ PeerNode::PeerNode(const Settings& settings, Network& network, Library& library,
 
 Login PeerNode::login() const {
   const Hello& self = board_.self();
-  return {self.user, self.port, self.nick,
-          {.zlib = true, .compact_tags = true, .unicode = true, .large_files = true, .crypt = self.features.crypt}};
+  return {self.user,
+          self.port,
+          self.nick,
+          {.zlib = true,
+           .compact_tags = true,
+           .unicode = true,
+           .large_files = true,
+           .crypt = self.features.crypt}};
 }
 
 void PeerNode::on_accepted(LinkId link, Ipv4 remote, TimePoint now) {

@@ -33,11 +33,13 @@ void Switchboard::reach(const Source& source) {
   if (!source.id.is_high()) return;
 
   const bool obfuscate = source.user && (source.crypt.requested || source.crypt.required);
-  Channel channel = obfuscate ? Channel::dial_peer_obfuscated(peer_frame_rules, *source.user, random_)
-                              : Channel::plain(peer_frame_rules);
+  Channel channel = obfuscate
+                        ? Channel::dial_peer_obfuscated(peer_frame_rules, *source.user, random_)
+                        : Channel::plain(peer_frame_rules);
   const LinkId id = network_.dial(source.endpoint());
   Link& link =
-      links_.emplace(id, Link{std::move(channel), source.id.address(), source, now_ + hello_timeout})
+      links_
+          .emplace(id, Link{std::move(channel), source.id.address(), source, now_ + hello_timeout})
           .first->second;
   write(id, link, link.channel.send(encode(self_)));
 }
@@ -86,8 +88,11 @@ void Switchboard::greet(LinkId id, Link& link, const Hello& hello) {
     answer.is_answer = true;
     write(id, link, link.channel.send(encode(answer)));
   }
-  Peer peer{{link.remote, hello.port, hello.user}, source_behind(hello, link.remote), hello.features,
-            id, now_};
+  Peer peer{{link.remote, hello.port, hello.user},
+            source_behind(hello, link.remote),
+            hello.features,
+            id,
+            now_};
   if (link.dialled) {
     peer.source.id = link.dialled->id;
     peer.source.port = link.dialled->port;

@@ -50,7 +50,8 @@ void FileAnswers::answer_name(const Peer& peer, const FileHash& hash) {
   // Stock clients stay silent about an unknown file, but silence makes a downloader shun us for
   // all files.
   asked_[peer.key].name_refused = file == nullptr;
-  board_.send(peer, file != nullptr ? encode(NameAnswer{hash, file->name}) : encode(NoSuchFile{hash}));
+  board_.send(peer,
+              file != nullptr ? encode(NameAnswer{hash, file->name}) : encode(NoSuchFile{hash}));
 }
 
 void FileAnswers::answer_status(const Peer& peer, const FileHash& hash) {
@@ -78,15 +79,15 @@ void FileAnswers::answer_recovery(const Peer& peer, const AichRecoveryRequest& r
   if (!can_answer || std::exchange(asked_[peer.key].recovering, true)) {
     return board_.send(peer, encode(AichRecoveryAnswer{request}));
   }
-  library_.read_aich(file->key, request.part,
-                     [this, link = peer.link, request,
-                      wide_ids = file->key.is_large()](std::vector<AichNode> nodes) {
-                       const Peer* asker = board_.find(link);
-                       if (asker == nullptr) return;
-                       asked_[asker->key].recovering = false;
-                       board_.send(*asker,
-                                   encode(AichRecoveryAnswer{request, std::move(nodes), wide_ids}));
-                     });
+  library_.read_aich(
+      file->key, request.part,
+      [this, link = peer.link, request,
+       wide_ids = file->key.is_large()](std::vector<AichNode> nodes) {
+        const Peer* asker = board_.find(link);
+        if (asker == nullptr) return;
+        asked_[asker->key].recovering = false;
+        board_.send(*asker, encode(AichRecoveryAnswer{request, std::move(nodes), wide_ids}));
+      });
 }
 
 }  // namespace paddock::protocol
