@@ -228,6 +228,7 @@ void serve_api(const runtime::ServiceContext& context, const Parts& parts, Fetch
   admin.route("POST", "/api/v1/pins",
               std::bind_front(add_pin, std::cref(parts), std::ref(fetching)));
   admin.route("DELETE", "/api/v1/pins", std::bind_front(remove_pin, std::cref(parts)));
+  admin.protect("/api/v1/usage");
   admin.route("GET", "/api/v1/usage", std::bind_front(send_usage, std::cref(parts)));
   admin.route("DELETE", "/api/v1/usage", std::bind_front(erase_usage, std::cref(parts)));
 }

@@ -96,6 +96,18 @@ const DemoSite::Progress& DemoSite::progress() {
   return progress_;
 }
 
-Json DemoSite::report() const { return Json::parse(runtime::read_text_file(load_.output)); }
+Json DemoSite::report() const {
+  Json report = Json::parse(runtime::read_text_file(load_.output));
+  std::uint64_t recorded = 0;
+  if (settings_.has_cache) {
+    const Service cache =
+        Services(runtime::load_config(config_file_, policy::strategy_names())).cache;
+    const Json answer = cache.call({.path = "/api/v1/usage", .query = {{"limit", "100000"}}});
+    for (const Json& record : answer.at("usage"))
+      recorded += record.at("bytes_from_cache").get<std::uint64_t>();
+  }
+  report.at("results").at(0)["usage_recorded_bytes"] = recorded;
+  return report;
+}
 
 }  // namespace paddock::cli

@@ -38,7 +38,8 @@ class DemoSite {
 
   /// As the handsets last reported it.
   const Progress& progress();
-  /// The report of `paddock-sim load`, once `on_ready` was called.
+  /// The report of `paddock-sim load`, with the sum of the cache's usage records beside it, once
+  /// `on_ready` was called.
   [[nodiscard]] Json report() const;
 
  private:

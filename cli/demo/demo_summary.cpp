@@ -50,6 +50,8 @@ std::string demo_table(const Json& without, const Json& with) {
   return demo_row("", "without a cache", "with the cache") +
          demo_row("Downloads verified", verified(without), verified(with)) +
          row("Byte hit ratio", "byte_hit_ratio", as_percentage) +
+         row("  received from the cache", "bytes_from_cache", as_size) +
+         row("  in its usage records", "usage_recorded_bytes", as_size) +
          row("Handset upload", "handset_upload_bytes", as_size) +
          row("  of that, over the radio uplink", "gprs_upload_bytes", as_size) +
          row("  of that, to fill the cache", "fill_bytes", as_size) +

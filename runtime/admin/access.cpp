@@ -33,7 +33,8 @@ std::optional<HttpResponse> refuse_admin_access(const Caller& caller, std::strin
   }
   const bool only_reads = caller.method == "GET" || caller.method == "HEAD";
   const bool is_local = caller.address.is_loopback() && cannot_be_rebound(caller.host);
-  if ((only_reads && is_local) || carries_token(caller.authorization, token)) return std::nullopt;
+  const bool is_free = only_reads && is_local && !caller.wants_personal_data;
+  if (is_free || carries_token(caller.authorization, token)) return std::nullopt;
   return HttpResponse::text(
       "This needs the header 'Authorization: Bearer TOKEN'. 'paddock token' prints the token.\n",
       401);

@@ -3,6 +3,7 @@
 #include <httplib.h>
 
 #include <future>
+#include <set>
 
 #include "paddock/runtime/admin/access.hpp"
 #include "paddock/runtime/net/socket_address.hpp"
@@ -57,8 +58,9 @@ struct AdminServer::State {
     const std::string origin = request.get_header_value("Origin");
     const std::string authorization = request.get_header_value("Authorization");
     const auto address = protocol::Ipv4::parse(request.remote_addr).value_or(protocol::Ipv4{});
-    if (auto refusal =
-            refuse_admin_access({address, request.method, host, origin, authorization}, token)) {
+    const Caller caller{address, request.method, host,
+                        origin,  authorization,  personal.contains(request.path)};
+    if (auto refusal = refuse_admin_access(caller, token)) {
       return *refusal;
     }
     const auto methods = routes.find(request.path);
@@ -81,6 +83,7 @@ struct AdminServer::State {
   Lifetime lifetime;
   std::map<std::string, std::map<std::string, DeferredHandler>> routes;
   std::map<std::string, HttpResponse> published;
+  std::set<std::string> personal;
   std::atomic<bool> stopping = false;
   httplib::Server http;
   std::future<bool> serving;
@@ -139,6 +142,8 @@ void AdminServer::route(const std::string& method, const std::string& path,
                         DeferredHandler handler) {
   state_->routes[path][method] = std::move(handler);
 }
+
+void AdminServer::protect(const std::string& path) { state_->personal.insert(path); }
 
 void AdminServer::publish(const std::string& path, HttpResponse file) {
   state_->published[path] = std::move(file);

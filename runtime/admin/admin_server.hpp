@@ -22,6 +22,8 @@ class AdminServer {
   // Add all routes before listen().
   void get(const std::string& path, Handler handler);
   void route(const std::string& method, const std::string& path, DeferredHandler handler);
+  /// The path gives personal data, so even reading it from this machine takes the token.
+  void protect(const std::string& path);
   /// A fixed file that holds no data, which anyone who can reach the port may read.
   void publish(const std::string& path, HttpResponse file);
 

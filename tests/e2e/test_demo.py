@@ -34,6 +34,9 @@ def test_the_demo_shows_what_the_cache_saves(tmp_path):
     without, with_cache = re.search(r"Handset upload +([\d.]+) MiB +([\d.]+) MiB", output).groups()
     saved = int(re.search(r"uploaded (\d+) % less", output)[1])
     assert saved > 40 and abs(saved - 100 * (1 - float(with_cache) / float(without))) < 1
+    assert re.search(
+        r"from the cache +0 B +([\d.]+ MiB)\n +in its usage records +0 B +\1\n", output
+    )
     assert "% from the cache" in progress
     assert "\x1b" not in output + progress
     assert not list(scratch.iterdir())

@@ -55,6 +55,7 @@ def test_records_hold_what_was_received_and_what_was_soundly_given(site):
     assert (row["subscriber"], row["bytes_from_cache"]) == (twice.address, "2000000")
     assert usage(site, "--to", "2001-01-01") == {}
     assert site.run("paddock", "usage", "--from", "1/2/26").returncode == 2
+    assert site.http("cache", "/api/v1/usage")[0] == 401
     # Three copies were served, and two fetched.
     assert site.api("cache", "status")["uplink_saved_bytes"] == FILE.size
 
