@@ -103,6 +103,7 @@ class CacheService : public runtime::Service {
     counters_.index_logins.add();
     index_trouble_.clear();
     usage_.meter().forget_holders();
+    curator_.on_new_link();
     report_state();
     fetching_.on_logged_in();
   }

@@ -26,7 +26,10 @@ void Fetching::restore(Store::Contents contents) {
     parts_.downloads().ledger().restore(ask.source, ask.points, parts_.loop.now() - age);
   }
   std::map<FileKey, std::string> pins;
-  for (PinRecord& pin : contents.pins) pins[pin.file] = std::move(pin.name);
+  for (PinRecord& pin : contents.pins) {
+    pins[pin.file] = std::move(pin.name);
+    set_pin_sources(pin.file, std::move(pin.sources));
+  }
   std::vector<Curator::Saved> whole;
   for (const FileRecord& record : contents.files) {
     parts_.savings.restore(record.file.key, record.outside_share);
@@ -66,7 +69,7 @@ void Fetching::on_logged_in() {
     if (file.complete) offers.push_back(offer_of(file));
   }
   parts_.host.server().offer(offers);
-  for (auto& [file, fetch] : fetches_) ask_for_sources(file, fetch);
+  for (const auto& [file, asked_at] : fetches_) ask_for_sources(file);
 }
 
 // Finding the file.
@@ -81,35 +84,37 @@ void Fetching::fetch(const SharedFile& file, policy::Reason reason) {
 
 void Fetching::start_download(const FileKey& file, const protocol::Downloads::Resume& resume) {
   parts_.downloads().add(file, resume);
-  ask_for_sources(file, fetches_[file]);
+  ask_for_sources(file);
 }
 
-void Fetching::add_sources(const FileKey& file, std::vector<protocol::Source> sources) {
-  if (parts_.curator.find(file)->complete) return;
+void Fetching::set_pin_sources(const FileKey& file, std::vector<protocol::Source> sources) {
   parts_.downloads().add_sources(file.hash, sources);
-  // The download may have yet to start.
-  fetches_[file].link_sources = std::move(sources);
+  pin_sources_[file] = std::move(sources);
 }
 
-void Fetching::ask_for_sources(const FileKey& file, Fetch& fetch) {
-  fetch.sources_asked_at = parts_.loop.now();
-  parts_.downloads().add_sources(file.hash, fetch.link_sources);
+void Fetching::ask_for_sources(const FileKey& file) {
+  fetches_[file] = parts_.loop.now();
+  if (const auto linked = pin_sources_.find(file); linked != pin_sources_.end()) {
+    parts_.downloads().add_sources(file.hash, linked->second);
+  }
   parts_.host.server().ask_for_sources(file);
 }
 
 void Fetching::look_after() {
+  std::erase_if(pin_sources_,
+                [&](const auto& pin) { return !parts_.curator.pins().contains(pin.first); });
   const TimePoint now = parts_.loop.now();
   const runtime::CacheConfig& config = parts_.config.cache;
   const auto refresh = std::clamp<runtime::Duration>(config.interval / 2, 1s, 60s);
   std::vector<FileKey> stuck;
-  for (auto& [file, fetch] : fetches_) {
+  for (const auto& [file, asked_at] : fetches_) {
     const auto progress = parts_.downloads().progress(file);
     if (!progress) continue;
     if (now - progress->last_data >= fetch_timeout(config) &&
         !parts_.curator.pins().contains(file)) {
       stuck.push_back(file);
-    } else if (now - fetch.sources_asked_at >= refresh && parts_.host.server().queued() == 0) {
-      ask_for_sources(file, fetch);
+    } else if (now - asked_at >= refresh && parts_.host.server().queued() == 0) {
+      ask_for_sources(file);
     }
   }
   for (const FileKey& file : stuck) parts_.curator.give_up(file, Departure::no_progress, now);

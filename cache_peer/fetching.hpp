@@ -12,19 +12,14 @@ class Fetching : public Curator::Orders, public protocol::DownloadStore {
 
   /// Takes up what the last run left.
   void restore(Store::Contents contents);
-  /// Sources from a link, which the index need not know. The file must be held.
-  void add_sources(const FileKey& file, std::vector<protocol::Source> sources);
+  /// The sources in a pin's link, which the index need not know.
+  void set_pin_sources(const FileKey& file, std::vector<protocol::Source> sources);
 
   void on_logged_in();
   /// Asks for sources again, and gives up on fetches without progress.
   void look_after();
 
  private:
-  struct Fetch {
-    TimePoint sources_asked_at;
-    std::vector<protocol::Source> link_sources;
-  };
-
   void fetch(const SharedFile& file, policy::Reason reason) override;
   void discard(const SharedFile& file, Departure why) override;
 
@@ -43,11 +38,13 @@ class Fetching : public Curator::Orders, public protocol::DownloadStore {
   void resume(const FileRecord& record);
   void salvage(const FileKey& stray);
   void start_download(const FileKey& file, const protocol::Downloads::Resume& resume);
-  void ask_for_sources(const FileKey& file, Fetch& fetch);
+  void ask_for_sources(const FileKey& file);
   void publish(SharedFile file);
 
   const Parts& parts_;
-  std::map<FileKey, Fetch> fetches_;
+  /// The downloads under way, and when their sources were last asked for.
+  std::map<FileKey, TimePoint> fetches_;
+  std::map<FileKey, std::vector<protocol::Source>> pin_sources_;
 };
 
 }  // namespace paddock::cache_peer

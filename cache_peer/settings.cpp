@@ -14,6 +14,7 @@ policy::Settings policy_settings(const runtime::CacheConfig& cache) {
 protocol::UploadSettings upload_settings(const runtime::CacheConfig& cache) {
   return {.slots = cache.upload_slots,
           .queue_length = cache.upload_queue,
+          .places_per_address = cache.connections_per_address,
           .compress = cache.compress,
           .stall_timeout = cache.stall_timeout};
 }

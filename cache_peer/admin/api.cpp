@@ -171,8 +171,8 @@ void add_pin(const Parts& parts, Fetching& fetching, const HttpRequest& request,
                     runtime::format_size(parts.config.cache.capacity)),
         409));
   }
-  fetching.add_sources(link.file, std::move(sources));
-  parts.store.add_pin({link.file, link.name},
+  fetching.set_pin_sources(link.file, sources);
+  parts.store.add_pin({link.file, link.name, sources},
                       reply_once_saved(reply, pin_json(parts, link.file, link.name)));
 }
 

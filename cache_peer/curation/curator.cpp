@@ -39,6 +39,12 @@ bool Curator::resume(const SharedFile& file) {
 }
 
 void Curator::on_demand(const runtime::Demand& demand, TimePoint now) {
+  // An index that has just started counts from anywhere. Its empty past must not age our ranks.
+  if (std::exchange(is_new_link_, false) && interval_ && demand.files.empty() &&
+      interval_ != demand.interval && interval_ != demand.interval + 1) {
+    interval_ = demand.interval + 1;
+    for (auto& [id, file] : known_) file.requests = file.repeats = 0;
+  }
   // A new link starts with the previous interval, which a cache that stayed up has closed already.
   if (interval_ == demand.interval + 1) return;
   if (interval_ && interval_ != demand.interval) open_interval(now);
@@ -167,7 +173,7 @@ void Curator::fit_pins() {
     if (!held_.contains(file)) continue;
     if (file.size <= room) {
       room -= file.size;
-    } else {
+    } else if (!policy_.status(id_of(file)).value().busy) {
       policy_.remove(id_of(file));
       discard(id_of(file), Departure::over_capacity);
     }
@@ -191,6 +197,7 @@ void Curator::set_capacity(std::uint64_t capacity) {
 void Curator::tidy(TimePoint now) {
   if (policy_.used() > policy_.settings().capacity) {
     for (const policy::FileId victim : policy_.trim()) discard(victim, Departure::over_capacity);
+    fit_pins();
   }
   for (const auto& [file, name] : pins_) {
     if (held_.contains(file) || now < known(file).retry_at) continue;

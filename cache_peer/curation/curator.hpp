@@ -58,6 +58,7 @@ class Curator {
   /// Reserves room for an unfinished one. False if there is none to spare.
   bool resume(const SharedFile& file);
 
+  void on_new_link() { is_new_link_ = true; }
   void on_demand(const runtime::Demand& demand, TimePoint now);
   void on_hashset(const FileKey& file, const protocol::Hashset& hashset);
   void on_fetched(SharedFile file);
@@ -116,6 +117,7 @@ class Curator {
   protocol::Duration retry_delay_;
   Orders& orders_;
   std::optional<std::uint64_t> interval_;
+  bool is_new_link_ = false;
   absl::flat_hash_map<policy::FileId, Known> known_;
   std::map<FileKey, SharedFile> held_;
   std::map<FileKey, std::string> pins_;

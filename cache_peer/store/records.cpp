@@ -30,6 +30,7 @@ constexpr std::array<std::string_view, 1> records_migrations{R"sql(
     hash BLOB NOT NULL,
     size INTEGER NOT NULL,
     name TEXT NOT NULL,
+    sources BLOB NOT NULL,  -- addresses and ports, as eD2k writes them
     PRIMARY KEY (hash, size)
   );
   CREATE TABLE slot_requests (
@@ -109,17 +110,21 @@ std::vector<AskRecord> Records::asks() {
 
 std::vector<PinRecord> Records::pins() {
   std::vector<PinRecord> pins;
-  auto rows = database_.prepare("SELECT hash, size, name FROM pins");
+  auto rows = database_.prepare("SELECT hash, size, name, sources FROM pins");
   while (rows.next_row()) {
-    pins.push_back(
-        {{digest_in<protocol::FileHash>(rows.blob(0)), rows.count(1)}, std::string(rows.text(2))});
+    PinRecord& pin = pins.emplace_back(PinRecord{
+        {digest_in<protocol::FileHash>(rows.blob(0)), rows.count(1)}, std::string(rows.text(2))});
+    for (protocol::Reader in(rows.blob(3)); in.remaining() >= 6;)
+      pin.sources.push_back({{in.u32()}, in.u16()});
   }
   return pins;
 }
 
 void Records::add_pin(const PinRecord& pin) {
-  database_.prepare("INSERT OR REPLACE INTO pins VALUES (?, ?, ?)")
-      .run(pin.file.hash.bytes, pin.file.size, pin.name);
+  protocol::Writer sources;
+  for (const protocol::Source& source : pin.sources) sources.endpoint(source.endpoint());
+  database_.prepare("INSERT OR REPLACE INTO pins VALUES (?, ?, ?, ?)")
+      .run(pin.file.hash.bytes, pin.file.size, pin.name, sources.take());
 }
 
 void Records::remove_pins(const protocol::FileHash& hash) {

@@ -20,6 +20,8 @@ struct FileRecord {
 struct PinRecord {
   FileKey file;
   std::string name;
+  /// From its link.
+  std::vector<protocol::Source> sources;
 };
 
 struct SavedRank {

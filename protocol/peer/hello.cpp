@@ -29,6 +29,7 @@ constexpr int large_files = 4;
 constexpr int long_requests = 1;
 }  // namespace hello_bit
 
+constexpr std::uint32_t amule_client_number = 3;
 constexpr std::uint8_t mule_info_protocol = 0x01;
 constexpr std::uint8_t mule_info_compression_tag = 0x20;
 
@@ -39,7 +40,10 @@ void apply_hello_tag(const Tag& tag, Hello& hello) {
   const std::uint32_t bits = tag.u32();
   switch (tag.id) {
     case identity_tag::nick: hello.nick = tag.text(); break;
-    case identity_tag::software: has.emule = true; break;
+    case identity_tag::software:
+      has.emule = true;
+      has.is_amule = bits >> 24 == amule_client_number;
+      break;
     case hello_tag::udp_ports: has.udp_port = static_cast<std::uint16_t>(bits); break;
     case hello_tag::options:
       has.aich = (bits >> hello_bit::aich & 1) != 0;

@@ -18,6 +18,8 @@ struct PeerFeatures {
   std::uint8_t udp_version = 0;
   std::uint16_t udp_port = 0;
   CryptOptions crypt;
+  /// Only read, never announced.
+  bool is_amule = false;
 
   bool operator==(const PeerFeatures&) const = default;
 };

@@ -10,8 +10,9 @@
 
 namespace paddock::protocol {
 
-/// Room for the longest range in one packet, and for the hashset of the largest file.
-inline constexpr FrameRules peer_frame_rules{Family::emule, 600'000, 600'000};
+/// Room for the longest range in one packet, and for the hashset of the largest file. Packed
+/// frames are held to aMule's own limits.
+inline constexpr FrameRules peer_frame_rules{Family::emule, 600'000, 50'000, 10};
 
 /// The parts that a peer has, one flag for each of FileKey::wire_part_count(). Empty means all.
 struct PartStatus {

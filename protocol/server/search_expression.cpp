@@ -93,7 +93,10 @@ bool NumberFilter::accepts(std::uint64_t actual) const {
   return false;
 }
 
-bool Combination::operator==(const Combination&) const = default;
+// Not defaulted, since that crashes clang 14.
+bool Combination::operator==(const Combination& other) const {
+  return op == other.op && operands == other.operands;
+}
 
 SearchExpression combine(Combination::Operator op, SearchExpression first,
                          SearchExpression second) {

@@ -41,7 +41,7 @@ struct Combination {
   /// Always two.
   std::vector<SearchExpression> operands;
 
-  bool operator==(const Combination&) const;
+  bool operator==(const Combination& other) const;
 };
 
 struct SearchExpression {

@@ -35,6 +35,8 @@ struct Peer {
   PeerFeatures features;
   LinkId link{};
   TimePoint last_heard;
+  /// We dialled it or had it call, as opposed to its coming for reasons of its own.
+  bool was_called = false;
 };
 
 }  // namespace paddock::protocol

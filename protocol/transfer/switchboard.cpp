@@ -62,7 +62,21 @@ void Switchboard::on_bytes(LinkId id, MutableByteView bytes) {
   }
 }
 
+void Switchboard::count_message(Link& link, const PeerMessage& message) const {
+  if (std::holds_alternative<FileData>(message) ||
+      std::holds_alternative<PackedFileData>(message) ||
+      std::holds_alternative<RangeRequest>(message)) {
+    return;
+  }
+  if (now_ >= link.second_end) {
+    link.second_end = now_ + std::chrono::seconds(1);
+    link.messages_in_second = 0;
+  }
+  if (++link.messages_in_second > most_messages_a_second) throw DecodeError("it floods the link");
+}
+
 void Switchboard::handle(LinkId id, Link& link, const PeerMessage& message) {
+  count_message(link, message);
   if (const auto* hello = std::get_if<Hello>(&message)) {
     if (!link.peer) greet(id, link, *hello);
   } else if (const auto* info = std::get_if<MuleInfo>(&message)) {
@@ -104,7 +118,7 @@ void Switchboard::greet(LinkId id, Link& link, const Hello& hello) {
   }
   by_peer_[peer.key] = id;
   by_source_[SourceKey::of(peer.source)] = id;
-  attempts_.erase(SourceKey::of(peer.source));
+  peer.was_called = attempts_.erase(SourceKey::of(peer.source)) > 0 || link.dialled;
   link.deadline = now_ + idle_timeout;
   listener_.on_greeted(link.peer.emplace(peer));
 }
@@ -156,13 +170,12 @@ const Peer* Switchboard::find(SourceKey source) const {
 
 void Switchboard::send(const Peer& peer, Bytes frames) {
   Link& link = links_.at(peer.link);
-  if (link.doomed) return;
-  if (queued(peer) > most_queued) return fault(peer.link, link, "it asks but does not read");
   write(peer.link, link, link.channel.send(std::move(frames)));
 }
 
 void Switchboard::write(LinkId id, Link& link, Bytes bytes) {
-  if (bytes.empty()) return;
+  if (bytes.empty() || link.doomed) return;
+  if (network_.queued(id) > most_queued) return fault(id, link, "it asks but does not read");
   link.written += bytes.size();
   network_.send(id, std::move(bytes));
 }

@@ -15,6 +15,8 @@ class Switchboard {
   static constexpr Duration idle_timeout = std::chrono::minutes(5);
   /// Several times what a slot keeps queued. Only a peer that asks and never reads gets here.
   static constexpr std::size_t most_queued = std::size_t{4} << 20;
+  /// Data and requests for it do not count.
+  static constexpr std::size_t most_messages_a_second = 2000;
 
   class Listener {
    public:
@@ -74,10 +76,13 @@ class Switchboard {
     std::optional<Peer> peer;
     std::uint64_t written = 0;
     std::uint64_t delivered_at_last_look = 0;
+    TimePoint second_end;
+    std::size_t messages_in_second = 0;
     bool doomed = false;
   };
 
   void write(LinkId id, Link& link, Bytes bytes);
+  void count_message(Link& link, const PeerMessage& message) const;
   void handle(LinkId id, Link& link, const PeerMessage& message);
   void greet(LinkId id, Link& link, const Hello& hello);
   void fault(LinkId id, Link& link, std::string_view cause);

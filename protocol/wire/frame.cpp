@@ -84,7 +84,9 @@ Packet FrameDecoder::open(ByteView frame) {
   Packet packet{static_cast<Family>(frame[0]), frame[frame_prefix_size],
                 frame.subspan(frame_header_size)};
   if (frame[0] != packed_mark) return packet;
-  lent_ = read_body(packet, [&](Reader& in) { return inflate(in.rest(), rules_.max_unpacked); });
+  const std::size_t limit = std::min<std::size_t>(
+      rules_.max_unpacked, rules_.max_unpack_ratio * packet.body.size() + 300);
+  lent_ = read_body(packet, [&](Reader& in) { return inflate(in.rest(), limit); });
   return {rules_.packed_family, packet.opcode, lent_};
 }
 

@@ -72,6 +72,8 @@ struct FrameRules {
   Family packed_family = Family::edonkey;
   std::uint32_t max_body = 2'000'000;
   std::uint32_t max_unpacked = 2'000'000;
+  /// Keeps a few bytes from buying much work. zlib itself reaches about 1,000.
+  std::uint32_t max_unpack_ratio = 2000;
 };
 
 /// Cuts a byte stream into packets. It copies only a frame that arrives in pieces, and holds no

@@ -28,7 +28,7 @@ struct CacheConfig {
   std::uint64_t capacity = std::uint64_t{10} << 30;
   std::uint32_t upload_slots = 400;
   std::uint32_t upload_queue = 10'000;
-  std::uint32_t connections_per_address = 64;
+  std::uint32_t connections_per_address = 16;
   bool compress = true;
   protocol::Duration stall_timeout = std::chrono::seconds(3);
   /// Unset: two intervals, but at least half a minute.

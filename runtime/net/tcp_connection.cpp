@@ -97,8 +97,29 @@ struct TcpConnection::State {
     if (is_heard() && handlers.on_connected) loop.guard(handlers.on_connected);
   }
 
+  void write_later(protocol::Bytes bytes, std::size_t from) {
+    auto pending = std::make_unique<PendingWrite>();
+    pending->bytes = std::move(bytes);
+    pending->request.data = pending.get();
+    const uv_buf_t buffer{reinterpret_cast<char*>(&pending->bytes[from]),
+                          pending->bytes.size() - from};
+    const auto on_done = [](uv_write_t* request, int result) {
+      State& state = state_of<State>(request->handle);
+      delete &state_of<PendingWrite>(request);
+      state.on_written(result);
+    };
+    const int status = uv_write(&pending->request, stream(), &buffer, 1, on_done);
+    if (status < 0) return end_later(status);
+    std::ignore = pending.release();
+  }
+
+  void write_gathered() {
+    if (!ended && !gathered.empty()) write_later(std::exchange(gathered, {}), 0);
+  }
+
   void on_written(int status) {
     if (status < 0) return end(uv_strerror(status));
+    if (!gathered.empty()) return write_gathered();
     if (is_heard() && handle.write_queue_size == 0 && handlers.on_drained) {
       loop.guard(handlers.on_drained);
     }
@@ -108,6 +129,8 @@ struct TcpConnection::State {
   uv_tcp_t handle{};
   Handlers handlers;
   protocol::Endpoint remote;
+  /// Written while another write waits. One buffer costs far less than a request for each.
+  protocol::Bytes gathered;
   std::optional<Timer> failure;
   /// Set by close_gracefully, to be called when the other side has closed too. The handlers stay
   /// in place, since one of them may be running.
@@ -172,27 +195,19 @@ void TcpConnection::start(Handlers handlers) {
 
 void TcpConnection::write(protocol::Bytes bytes) {
   if (bytes.empty() || state_->ended || state_->failure) return;
-  uv_buf_t buffer{reinterpret_cast<char*>(bytes.data()), bytes.size()};
+  if (queued() > 0) return protocol::append(state_->gathered, bytes);
+  const uv_buf_t buffer{reinterpret_cast<char*>(bytes.data()), bytes.size()};
   const int written = uv_try_write(state_->stream(), &buffer, 1);
   if (written < 0 && written != UV_EAGAIN) return state_->end_later(written);
   const auto taken = static_cast<std::size_t>(std::max(written, 0));
   if (taken == bytes.size()) return;
 
-  auto pending = std::make_unique<State::PendingWrite>();
-  pending->bytes = std::move(bytes);
-  pending->request.data = pending.get();
-  buffer = {buffer.base + taken, buffer.len - taken};
-  const auto on_written = [](uv_write_t* request, int result) {
-    State& state = state_of<State>(request->handle);
-    delete &state_of<State::PendingWrite>(request);
-    state.on_written(result);
-  };
-  const int status = uv_write(&pending->request, state_->stream(), &buffer, 1, on_written);
-  if (status < 0) return state_->end_later(status);
-  std::ignore = pending.release();
+  state_->write_later(std::move(bytes), taken);
 }
 
-std::size_t TcpConnection::queued() const { return state_->handle.write_queue_size; }
+std::size_t TcpConnection::queued() const {
+  return state_->handle.write_queue_size + state_->gathered.size();
+}
 
 protocol::Backlog TcpConnection::backlog() const {
   int unacknowledged = 0;
@@ -256,6 +271,7 @@ void TcpConnection::close_gracefully() && {
   const auto finish = [&loop, key = lingering.get()] { loop.release(key); };
   lingering->deadline.emplace(loop, finish).start_once(std::chrono::seconds(2));
   state.lingering = finish;
+  state.write_gathered();
   lingering->connection.resume_reading();
   loop.keep(lingering);
 

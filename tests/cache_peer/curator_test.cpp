@@ -65,6 +65,25 @@ TEST_F(Curating, DoesNotCountAnIntervalTwiceAfterReconnecting) {
   EXPECT_EQ(curator.policy().most_requested(1).at(0).requests, 3U);
 }
 
+TEST_F(Curating, ClosesNoIntervalWhenTheIndexRestarts) {
+  ask('a', 3);
+  curator.on_new_link();
+  curator.on_demand({0}, now);
+  interval = 1;
+  ask('a', 2);
+  EXPECT_THAT(next_interval(), ElementsAre("+a"));
+}
+
+TEST_F(Curating, LetsADownloadOfAPinnedFileFinishAboveALoweredCapacity) {
+  curator.restore({{whole('a'), 0}}, {{key('a'), "a"}});
+  curator.on_use_changed(key('a'), true);
+  curator.set_capacity(50);
+  EXPECT_THAT(orders, IsEmpty());
+  curator.on_use_changed(key('a'), false);
+  curator.tidy(now);
+  EXPECT_THAT(orders, ElementsAre("-a over_capacity"));
+}
+
 TEST_F(Curating, ReplacesTheLowestRankedFileThatIsNotInUse) {
   curator.restore({{whole('a'), 1}, {whole('b'), 5}});
   curator.on_use_changed(key('a'), true);

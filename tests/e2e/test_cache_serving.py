@@ -3,6 +3,7 @@
 import socket
 import struct
 import time
+import zlib
 
 import pytest
 
@@ -99,6 +100,28 @@ def test_a_slow_reader_is_not_taken_for_a_stalled_one(serving):
     assert site.metric("cache", "cache_call_backs_total") == 0
 
 
+def test_a_client_may_ask_for_a_whole_file_at_once_and_pays_for_each_copy(serving):
+    site = serving(stall_timeout="1m")
+    downloader = Downloader()
+    link = downloader.ask_for_slot(site.cache, FILE)
+    link.expect(0x55)
+    ranges = [(at, at + 5000) for at in range(0, FILE.size, 5000)]
+    for _ in range(2):
+        for one in ranges:
+            downloader.request(link, FILE, [one])
+        assert b"".join(downloader.receive_range(link, *one) for one in ranges) == FILE.data
+    assert site.metric("cache", "cache_served_bytes_total") == 2 * FILE.size
+
+
+def test_a_client_that_comes_back_for_something_else_is_heard_first(serving):
+    site = serving()
+    downloader = Downloader()
+    downloader.ask_for_slot(site.cache, FILE).expect(0x55)
+    link = downloader.dial(site.cache)
+    link.send(0x58, FILE.hash)
+    assert link.receive()[1] == 0x59
+
+
 def test_data_is_packed_only_where_that_saves_bytes(serving):
     text = compressible("letters.txt", 500_000)
     site = serving(text)
@@ -141,6 +164,8 @@ BAD_PACKETS = {
     "ends early": frame(0x47, FILE.hash + bytes(3)),
     "which is not eD2k": b"GET / HTTP/1.1\r\n\r\n",
     "of a file that has": frame(0x47, FILE.hash + struct.pack("<6I", 0, 0, 0, 2**31, 0, 0)),
+    "unpacks past the limit": frame(0x77, zlib.compress(bytes(40_000)), 0xD4),
+    "floods the link": frame(0x97, family=EMULE) * 5000,
     "zlib stream is damaged": frame(0x92, b"junk", 0xD4),
 }
 

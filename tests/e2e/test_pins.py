@@ -60,6 +60,15 @@ def test_a_local_file_is_preloaded_even_from_outside_the_subscriber_ranges(site,
     assert site.run("paddock", "pin", tmp_path / "absent").returncode == 2
 
 
+def test_the_sources_in_a_pins_link_outlast_a_restart(site):
+    file = SharedFile("unlisted.bin", 5000)
+    seed = Seed(None, file, held=True)
+    site.run("paddock", "pin", f"{file.link}|sources,{seed.address}:{seed.port}|/", check=True)
+    site.kill("cache")
+    seed.accepting.set()
+    wait_until_served(site.start("cache"), file)
+
+
 def test_a_block_takes_a_pinned_file_from_under_its_downloader(site):
     file = SharedFile("regretted.bin", 5000)
     Seed(site.index, file)

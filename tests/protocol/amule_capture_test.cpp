@@ -86,7 +86,8 @@ TEST_F(AmuleCapture, Hellos) {
                                           .large_files = true,
                                           .udp_version = 4,
                                           .udp_port = 4672,
-                                          .crypt = {true, true, false}}));
+                                          .crypt = {true, true, false},
+                                          .is_amule = true}));
   hello.is_answer = true;
   EXPECT_EQ(to_peer<Hello>("hello_answer"), hello);
 }

@@ -55,11 +55,23 @@ std::optional<ByteRange> PartMap::claim(SourceKey source, const PartStatus& stat
   }
   if (best == nullptr) return std::nullopt;
 
-  if (!best->owner) best->owner = source;
+  if (!best->owner) {
+    best->owner = source;
+    if (best->owner_only) drop_scraps(static_cast<PartIndex>(best - parts_.data()), source);
+  }
   const ByteRange gap = best->unclaimed.ranges().front();
   const ByteRange claimed{gap.start, std::min(gap.end, gap.start + length)};
   best->unclaimed.remove(claimed);
   return claimed;
+}
+
+/// A source could spoil a part with one byte and leave, and so never be its only sender.
+void PartMap::drop_scraps(PartIndex index, SourceKey new_owner) {
+  Part& part = parts_.at(to_index(index));
+  const bool is_own_work = part.senders == std::vector{new_owner};
+  if (is_own_work || 2 * part.missing < file_.range_of(index).length()) return;
+  make_missing(index);
+  part.senders.clear();
 }
 
 void PartMap::release(ByteRange range) {
@@ -98,11 +110,11 @@ std::vector<SourceKey> PartMap::reject(PartIndex part) {
   return std::exchange(bad.senders, {});
 }
 
-void PartMap::make_missing(PartIndex part) {
-  const ByteRange range = file_.range_of(part);
-  parts_.at(to_index(part)).unclaimed.add(range);
-  parts_.at(to_index(part)).missing = range.length();
-  bytes_received_ -= range.length();
+void PartMap::make_missing(PartIndex index) {
+  const ByteRange range = file_.range_of(index);
+  Part& part = parts_.at(to_index(index));
+  part.unclaimed.add(range);
+  bytes_received_ -= range.length() - std::exchange(part.missing, range.length());
 }
 
 }  // namespace paddock::protocol

@@ -51,7 +51,8 @@ class PartMap {
     }
   };
 
-  void make_missing(PartIndex part);
+  void drop_scraps(PartIndex index, SourceKey new_owner);
+  void make_missing(PartIndex index);
 
   FileKey file_;
   std::vector<Part> parts_;

@@ -29,7 +29,8 @@ bool Supplier::is_lagging() const {
 
 void Supplier::engage(Download& download) {
   download_ = &download;
-  if (const Peer* linked = context_.board.find(key()); linked != nullptr && !link_) {
+  if (const Peer* linked = context_.board.find(key());
+      linked != nullptr && !link_ && is_genuine(*linked)) {
     link_ = linked->link;
     source_ = linked->source;
   }
@@ -55,9 +56,15 @@ void Supplier::quit() {
 
 // What the source does.
 
+/// Anyone can claim a LowID, and a restarted server gives the same numbers to others.
+bool Supplier::is_genuine(const Peer& claimant) const {
+  if (const Peer* linked = peer(); linked != nullptr && linked->key != claimant.key) return false;
+  if (source_.id.is_high()) return true;
+  return source_.user ? source_.user == claimant.key.user : phase_ == Phase::reaching;
+}
+
 void Supplier::on_greeted(const Peer& peer) {
-  // Anyone can claim a LowID. The source's own new link would have replaced its old one.
-  if (const Peer* linked = this->peer(); linked != nullptr && linked->key != peer.key) return;
+  if (!is_genuine(peer)) return;
   // Whatever was on its way over an earlier link is gone.
   if (link_ && phase_ != Phase::reaching) on_lost();
   link_ = peer.link;
@@ -146,6 +153,8 @@ void Supplier::lose_slot() {
 // What we do.
 
 void Supplier::advance() {
+  // A source that got a new LowID replaces its link under a name that is no longer ours.
+  if (link_ && peer() == nullptr) on_lost();
   // Some clients lose or silently refuse a queue place, so it is renewed as often as is polite.
   const Duration renewal = context_.settings.reask_interval + context_.settings.reask_interval / 50;
   if (slot_ == Slot::asked && now() - slot_since_ >= renewal) {
@@ -157,7 +166,10 @@ void Supplier::advance() {
       if (slot_ == Slot::open && now() - slot_since_ > context_.settings.slot_linger) quit();
       break;
     case Phase::reaching:
-      if (!context_.board.is_reaching(source_)) fail();
+      if (context_.board.is_reaching(source_)) break;
+      // The LowID may have passed to another client, whom the next call-back should find.
+      if (!source_.id.is_high()) source_.user.reset();
+      fail();
       break;
     case Phase::inquiring: finish_inquiry(); break;
     case Phase::queued: break;
@@ -177,7 +189,7 @@ void Supplier::inquire() {
 
 void Supplier::finish_inquiry() {
   if (!status_ || download_->needs_hashset()) {
-    if (now() - phase_since_ > Switchboard::hello_timeout) fail();
+    if (now() - phase_since_ > Switchboard::hello_timeout) hang_up();
     return;
   }
   // It may have more later, and asking what it has counts towards no ban.
@@ -224,10 +236,12 @@ void Supplier::transfer() {
   // aMule can stop reading a link for good. A fast source that falls silent has done that, whereas
   // one on radio may only be waiting for its share of the uplink.
   const auto silence = now() - std::max(linked->last_heard, pipeline_.oldest_request());
-  if (silence > (pipeline_.is_fast() ? 8s : 40s)) {
-    fail();
-    context_.board.hang_up(*linked);
-  }
+  if (silence > (pipeline_.is_fast() ? 8s : 40s)) hang_up();
+}
+
+void Supplier::hang_up() {
+  fail();
+  if (const Peer* linked = peer()) context_.board.hang_up(*linked);
 }
 
 void Supplier::shun(Duration wait) {

@@ -81,6 +81,8 @@ class Supplier {
   void transfer();
   void shun(Duration wait);
   void fail();
+  void hang_up();
+  bool is_genuine(const Peer& claimant) const;
   bool is_about(const FileHash& hash) const;
 
   const Context& context_;

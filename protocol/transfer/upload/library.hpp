@@ -30,7 +30,7 @@ class Library {
 
   struct Sent {
     std::uint64_t file_bytes = 0;
-    /// Those that this download had not been sent before. A broken link makes some go twice.
+    /// The same without those that are sent again after a stall or a broken link.
     std::uint64_t new_bytes = 0;
     /// After packing and framing.
     std::uint64_t wire_bytes = 0;

@@ -7,8 +7,8 @@ namespace paddock::protocol {
 /// The ranges that one downloader has asked for, handed out in pieces that its link can take.
 class RangeQueue {
  public:
-  /// Twice aMule's longest request.
-  static constexpr std::size_t most_ranges = 64;
+  /// Stock clients keep a handful pending, but a simple one may ask for a whole file at once.
+  static constexpr std::size_t most_ranges = 8192;
 
   struct Piece {
     ByteRange range;

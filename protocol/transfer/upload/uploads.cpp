@@ -12,6 +12,23 @@ Uploads::Uploads(UploadSettings settings, Switchboard& board, Library& library,
       library_(library),
       answers_(board, library, std::move(is_supplier)) {}
 
+void Uploads::Downloader::note_break() {
+  interrupted = true;
+  for (const ByteRange range : sent.ranges()) maybe_lost.add(range);
+  sent = {};
+}
+
+std::uint64_t Uploads::Downloader::note_sent(ByteRange range) {
+  // Real downloads leave about one gap for each part.
+  if (sent.ranges().size() + maybe_lost.ranges().size() > 100 + 4 * file.part_count()) {
+    sent = maybe_lost = {};
+  }
+  const std::uint64_t again = maybe_lost.count_in(range);
+  maybe_lost.remove(range);
+  sent.add(range);
+  return range.length() - again;
+}
+
 // What downloaders do.
 
 void Uploads::on_greeted(const Peer& peer) {
@@ -20,11 +37,17 @@ void Uploads::on_greeted(const Peer& peer) {
   if (downloader == nullptr) return;
   downloader->source = peer.source;
   if (downloader->has_stalled) board_.pace(peer, settings_.rate_after_stall);
-  if (downloader->phase == Phase::serving) downloader->interrupted = true;
+  if (downloader->phase == Phase::serving) {
+    // A client that came by itself may want something else, and is given a moment to say so.
+    if (!peer.was_called) return interrupt(*downloader);
+    downloader->note_break();
+  }
   if (downloader->phase == Phase::serving || downloader->phase == Phase::calling) {
     grant(*downloader, peer);
-  } else if (downloader->phase == Phase::broken) {
+  } else if (downloader->phase == Phase::broken && peer.was_called) {
     enqueue(*downloader, true);
+  } else {
+    downloader->next_call = board_.now() + pause_before_calling;
   }
 }
 
@@ -79,8 +102,7 @@ std::optional<Uploads::ReaskAnswer> Uploads::on_reask(Endpoint from, const FileH
 void Uploads::start(const Peer& peer, const FileHash& hash) {
   const SharedFile* file = answers_.find(peer, hash);
   if (file == nullptr) return board_.send(peer, encode(NoSuchFile{hash}));
-  const bool must_wait = !has_room() && find(peer.key) == nullptr;
-  if (must_wait && queue_.size() >= settings_.queue_length) {
+  if (find(peer.key) == nullptr && !has_place_for(peer.key.address)) {
     ++totals_.refused_for_full_queue;
     // Clients show a rank of 0 as "queue full".
     return board_.send(peer, encode(QueueRank{0, peer.features.emule}));
@@ -101,8 +123,19 @@ void Uploads::start(const Peer& peer, const FileHash& hash) {
   } else if (downloader.phase == Phase::queued) {
     tell_rank(downloader);
   } else {
-    enqueue(downloader, false);
+    enqueue(downloader, downloader.phase == Phase::broken);
   }
+}
+
+bool Uploads::has_place_for(Ipv4 address) const {
+  if (!has_room() && queue_.size() >= settings_.queue_length) return false;
+  if (settings_.places_per_address == 0 || address.is_loopback()) return true;
+  std::size_t places = 0;
+  for (auto at = downloaders_.lower_bound({.address = address});
+       at != downloaders_.end() && at->first.address == address; ++at) {
+    ++places;
+  }
+  return places < settings_.places_per_address;
 }
 
 void Uploads::request(const Peer& peer, const RangeRequest& request) {
@@ -115,10 +148,6 @@ void Uploads::request(const Peer& peer, const RangeRequest& request) {
       return board_.send(peer, encode(NoSuchFile{request.hash}));
     }
     set_file(*downloader, file->key);
-  }
-  if (!queue_.empty() && board_.now() - downloader->since >= settings_.slot_turn) {
-    board_.send(peer, encode(OutOfParts{}));
-    return enqueue(*downloader, false);
   }
   try {
     if (!downloader->ranges.add(request.ranges, downloader->file.size)) return;
@@ -157,11 +186,7 @@ void Uploads::on_read(const PeerKey& key, std::uint64_t read, ByteRange range, B
 
   downloader->unbroken_bytes += range.length();
   downloader->watch.excuse(board_.now());
-  const std::uint64_t new_bytes = range.length() - downloader->sent.count_in(range);
-  // Real downloads leave about one gap for each part.
-  if (downloader->sent.ranges().size() < 100 + 2 * downloader->file.part_count()) {
-    downloader->sent.add(range);
-  }
+  const std::uint64_t new_bytes = downloader->note_sent(range);
   library_.on_sent(key, downloader->file, {range.length(), new_bytes, frames.size()});
   board_.send(*peer, std::move(frames));
   downloader->ranges.adapt(board_.queued(*peer) == 0);
@@ -190,7 +215,7 @@ void Uploads::set_file(Downloader& downloader, const FileKey& file) {
     count_user(file, 1);
   }
   downloader.file = file;
-  downloader.sent = {};
+  downloader.sent = downloader.maybe_lost = {};
   downloader.ranges = {};
   downloader.reading = 0;
   downloader.unbroken_bytes = 0;
@@ -237,12 +262,14 @@ void Uploads::fill_slots() {
 }
 
 void Uploads::grant(Downloader& downloader, const Peer& peer) {
-  if (downloader.phase != Phase::serving) {
+  const bool is_new_slot = downloader.phase != Phase::serving;
+  if (is_new_slot) {
     downloader.since = board_.now();
     ++totals_.slots_given;
   }
+  // Asking again for the slot that it holds is no sign of progress.
+  if (is_new_slot || downloader.interrupted) downloader.watch.restart(board_.now());
   set_phase(downloader, Phase::serving);
-  downloader.watch.restart(board_.now());
   ++downloader.unused_slots;
   Bytes frames = std::exchange(downloader.interrupted, false) ? encode(OutOfParts{}) : Bytes();
   append(frames, encode(AcceptUpload{}));
@@ -251,9 +278,9 @@ void Uploads::grant(Downloader& downloader, const Peer& peer) {
 
 void Uploads::interrupt(Downloader& downloader) {
   set_phase(downloader, Phase::broken);
-  downloader.interrupted = true;
+  downloader.note_break();
   downloader.since = board_.now();
-  downloader.next_call = board_.now() + std::chrono::seconds(1);
+  downloader.next_call = board_.now() + pause_before_calling;
 }
 
 void Uploads::remove(const PeerKey& key) {
@@ -316,15 +343,24 @@ bool Uploads::look_after_slot(Downloader& downloader) {
   const Peer* peer = board_.find(downloader.key);
   if (peer == nullptr) return true;
   const TimePoint now = board_.now();
+  if (!queue_.empty() && now - downloader.since >= settings_.slot_turn) {
+    board_.send(*peer, encode(OutOfParts{}));
+    enqueue(downloader, false);
+    return true;
+  }
   StallWatch& watch = downloader.watch;
   if (downloader.reading != 0) watch.excuse(now);
   if (!watch.wants_look(now, settings_.stall_timeout)) return true;
-  watch.look(now, board_.written(*peer), board_.backlog(*peer));
+  const Backlog backlog = board_.backlog(*peer);
+  watch.look(now, board_.written(*peer), backlog);
+  // aMule can stall with all that was sent in its buffers. Another client that has taken it all is
+  // more likely busy, with hashing for instance.
+  const bool may_be_busy = !peer->features.is_amule && backlog.undelivered == 0;
 
   if (watch.silence(now) >= settings_.slot_timeout) {
     board_.send(*peer, encode(OutOfParts{}));
     board_.hang_up(*peer);
-  } else if (watch.take_stall(now, settings_.stall_timeout)) {
+  } else if (watch.take_stall(now, settings_.stall_timeout * (may_be_busy ? 4 : 1))) {
     if (downloader.unused_slots >= most_unused_slots) {
       board_.send(*peer, encode(OutOfParts{}));
       return false;
@@ -346,6 +382,10 @@ bool Uploads::call_back(Downloader& downloader) {
     return false;
   }
   if (now < downloader.next_call || board_.is_reaching(downloader.source)) return true;
+  if (board_.find(downloader.key) != nullptr) {
+    enqueue(downloader, true);
+    return true;
+  }
   // Each wait is half as long as the client has been gone, up to a minute.
   downloader.next_call = now + std::clamp<TimePoint::duration>(
                                    gone_for / 2, std::chrono::seconds(1), std::chrono::minutes(1));

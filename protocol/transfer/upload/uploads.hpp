@@ -10,6 +10,9 @@ namespace paddock::protocol {
 struct UploadSettings {
   std::size_t slots = 400;
   std::size_t queue_length = 10'000;
+  /// Places outlive links, and a client can claim any number of identities. 0 is no limit, and
+  /// loopback has none.
+  std::size_t places_per_address = 16;
   bool compress = true;
   /// The shortest silence after which a downloader is called back on a new link.
   Duration stall_timeout = std::chrono::seconds(3);
@@ -68,6 +71,7 @@ class Uploads {
  private:
   /// A client that lets this many slots in a row go unused needs nothing from us.
   static constexpr int most_unused_slots = 3;
+  static constexpr Duration pause_before_calling{1000};
 
   enum class Phase : std::uint8_t {
     /// The file is still being fetched.
@@ -91,7 +95,9 @@ class Uploads {
     std::int64_t ticket = 0;
 
     RangeQueue ranges;
+    /// Since the last break, and before it.
     ByteSet sent;
+    ByteSet maybe_lost;
     StallWatch watch;
     /// Names the read under way, so that a late one for an earlier slot is dropped; 0 for none.
     std::uint64_t reading = 0;
@@ -104,9 +110,14 @@ class Uploads {
     bool interrupted = false;
     bool has_stalled = false;
     TimePoint next_call;
+
+    void note_break();
+    /// Returns how many of the bytes are not just making up for a break.
+    std::uint64_t note_sent(ByteRange range);
   };
 
   void start(const Peer& peer, const FileHash& hash);
+  bool has_place_for(Ipv4 address) const;
   void request(const Peer& peer, const RangeRequest& request);
   void send_more(Downloader& downloader, const Peer& peer);
   void on_read(const PeerKey& key, std::uint64_t read, ByteRange range, Bytes frames);

@@ -147,7 +147,7 @@ TEST_F(Downloading, TakesManyFilesInOneSlot) {
 }
 
 TEST_F(Downloading, StopsOneRequestShortOfABan) {
-  Station& other = world.add();
+  Station& other = world.add({.uploads = {.stall_timeout = 1min}});
   for (std::uint8_t i = 0; i < 6; ++i) {
     file = other.share(Bytes(1000, i));
     me.download(file, {&other});
@@ -167,6 +167,46 @@ TEST_F(Downloading, IsNotDisturbedByAnotherClientThatClaimsItsSourcesLowId) {
   impostor.download({{}, 5}, {&me});
   ASSERT_TRUE(finishes_within(1500ms));
   EXPECT_EQ(me.scores.size(), 1U);
+}
+
+TEST_F(Downloading, CallsTheRealOwnerOfALowIdThatAnotherLinkClaims) {
+  Station& real = seed(pattern(1000), 500'000, true);
+  Station& impostor = world.add();
+  impostor.node.set_login(real.source.id, {});
+  impostor.download({{}, 5}, {&me});
+  world.run_for(1s);
+  me.download(file, {&real});
+  EXPECT_TRUE(finishes_within(1s));
+}
+
+TEST_F(Downloading, GoesOnWhenASourceComesBackUnderAnotherLowId) {
+  const Bytes content = pattern(3'000'000);
+  Station& moved = seed(content, 200'000, true);
+  me.download(file, {&moved});
+  world.run_for(2s);
+  moved.stop_reading();
+  moved.node.set_login({99}, {});
+  moved.node.on_callback_requested(me.source, TimePoint(1h + world.elapsed()));
+  moved.shared.clear();
+  me.download(file, {&seed(content, 3'000'000)});
+  EXPECT_TRUE(finishes_within(15s));
+}
+
+TEST(PartMaps, DoNotLetAPassingSourceShareTheBlameAgain) {
+  PartMap parts({{}, 100}, {});
+  const SourceKey spoiler{{1}};
+  const SourceKey honest{{2}};
+  const auto send = [&](SourceKey source, std::uint64_t length) {
+    const bool is_full = parts.receive(source, parts.claim(source, {}, length).value());
+    parts.disown(source);
+    return is_full;
+  };
+  for (const std::size_t senders : {2U, 1U}) {
+    send(spoiler, 1);
+    ASSERT_TRUE(send(honest, 100));
+    EXPECT_EQ(parts.bytes_received(), 100U);
+    EXPECT_EQ(parts.reject({}).size(), senders);
+  }
 }
 
 TEST_F(Downloading, ResumesAfterItsVerifiedParts) {

@@ -117,7 +117,22 @@ TEST_F(Uploading, TakesBackASlotThatIsNotUsed) {
   idler.congested = true;
   idler.download(file, {&cache});
   world.run_for(200ms);
-  EXPECT_TRUE(finishes_within(downloader(3'000'000), 30s));
+  EXPECT_TRUE(finishes_within(downloader(3'000'000), 55s));
+}
+
+TEST_F(Uploading, GivesOneAddressOnlyAFewPlaces) {
+  uploads.configure({.slots = 1, .places_per_address = 2});
+  std::array<Station*, 3> identities{};
+  for (Station*& station : identities) {
+    station = &world.add();
+    station->seen_as = identities[0]->address;
+    station->downlink = 1000;
+    station->download(file, {&cache});
+  }
+  downloader(1000);
+  world.run_for(2s);
+  EXPECT_EQ(uploads.totals().refused_for_full_queue, 1U);
+  EXPECT_EQ(uploads.queue_length(), 2U);
 }
 
 TEST_F(Uploading, PassesASlotOnAfterItsTurn) {

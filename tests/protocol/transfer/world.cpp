@@ -64,7 +64,7 @@ LinkId Station::dial(Endpoint to) {
                        target->source.id.is_high();
   world_.ends_[link] = {.station = this, .reset = !answers};
   world_.ends_[World::other_end(link)] = {.station = answers ? &*target : nullptr, .open = answers};
-  if (answers) target->node.on_accepted(World::other_end(link), address, world_.now());
+  if (answers) target->node.on_accepted(World::other_end(link), seen_as, world_.now());
   return link;
 }
 

@@ -31,6 +31,8 @@ class Station : public Network, public Library, public DownloadStore {
   // How it behaves.
   std::uint64_t uplink = UINT32_MAX;
   std::uint64_t downlink = UINT32_MAX;
+  /// The address from which its links seem to come.
+  Ipv4 seen_as = address;
   bool reachable = true;
   bool corrupt = false;
   bool congested = false;
