@@ -12,7 +12,8 @@ packaging_packages=(dpkg-dev file)
 # None of these starts a daemon: amule-daemon waits for an AMULED_USER, and nftables is not enabled.
 test_packages=(
   amule-daemon amule-utils iproute2 nftables python3-pytest python3-pytest-xdist python3-yaml rhash
-  chromium chromium-driver freeradius-utils python3-selenium lintian man-db systemd
+  chromium chromium-driver freeradius-utils python3-selenium python3-pytest-rerunfailures
+  lintian man-db systemd
 )
 lint_packages=(black clang-format clang-tidy eslint flake8 git mypy shellcheck)
 

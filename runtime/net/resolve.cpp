@@ -50,7 +50,8 @@ std::vector<protocol::Ipv4> local_addresses() {
     if (address.sin_family == AF_INET) addresses.push_back(to_endpoint(address).address);
   }
   uv_free_interface_addresses(interfaces, count);
-  std::ranges::stable_partition(addresses, [](auto address) { return !address.is_loopback(); });
+  std::stable_partition(addresses.begin(), addresses.end(),
+                        [](auto address) { return !address.is_loopback(); });
   return addresses;
 }
 

@@ -22,7 +22,7 @@ def test_a_global_search_is_answered(network, make_site, plain):
 
     client = AMule(network.host(), [site.index for site in sites], plain=plain)
     client.wait_for_login()
-    (other,) = [i for i, site in enumerate(sites) if site.address not in client.command("status")]
+    (other,) = [i for i, site in enumerate(sites) if site.api("index", "status")["clients"] == 1]
     wait_until(
         lambda: sites[other].metric("index", "index_datagrams_total"), "a status request", 90, 0.5
     )

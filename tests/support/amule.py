@@ -1,11 +1,13 @@
 """An unmodified aMule daemon on a test host."""
 
+import contextlib
 import hashlib
 import os
 import re
 import socket
 import struct
 import subprocess
+import time
 
 from support.waiting import wait_until
 
@@ -88,30 +90,60 @@ class AMule:
         login = re.compile(r"eD2k: Connected to .* with (HighID|LowID)")
         return wait_until(lambda: login.search(self.command("status")), "a login", 60, 0.5)[1]
 
+    @staticmethod
+    def repeat(action, effect, what):
+        """The race that stalls aMule's links can also drop its control link, and a command."""
+        for _ in range(4):
+            action()
+            for _ in range(16):
+                if value := effect():
+                    return value
+                time.sleep(0.5)
+        raise AssertionError(f"waited in vain for {what}")
+
+    def start_download(self, file, *commands):
+        self.repeat(
+            lambda: self.command(*commands),
+            lambda: file.hex in self.command("show dl") or self.has(file),
+            "the download to be listed",
+        )
+
     def add(self, file):
-        self.command(f"add {file.link}")
+        self.start_download(file, f"add {file.link}")
 
     def search(self, words, expected_name, scope="local"):
         """Returns the result's number."""
-        self.command(f"search {scope} {words}")
         row = re.compile(rf"^(?:aMulecmd\$ )?(\d+)\.\s+{re.escape(expected_name)}", re.MULTILINE)
-        return wait_until(lambda: row.search(self.command("results")), "a result", 30, 0.5)[1]
+        return self.repeat(
+            lambda: self.command(f"search {scope} {words}"),
+            lambda: row.search(self.command("results")),
+            "a result",
+        )[1]
 
     def search_and_download(self, words, file):
-        self.command("results", f"download {self.search(words, file.name)}")
+        self.start_download(file, "results", f"download {self.search(words, file.name)}")
+
+    def finished_copy(self, file):
+        moved = self.folder / "incoming" / file.name
+        if moved.exists() and moved.stat().st_size == file.size:
+            return moved.read_bytes()
+        # It logs this once it has verified the whole file, and now and then forgets to move it.
+        if f"Suspending upload of file: {file.hex}" in self.log():
+            with contextlib.suppress(FileNotFoundError):
+                return (self.folder / "temp" / "001.part").read_bytes()
 
     def has(self, file):
-        path = self.folder / "incoming" / file.name
-        return path.exists() and path.stat().st_size == file.size
+        return bool(self.finished_copy(file))
 
     def wait_for(self, file, timeout=120):
         """Returns the downloaded bytes."""
         try:
-            wait_until(lambda: self.has(file), f"aMule to download {file.name}", timeout, 0.2)
+            return wait_until(
+                lambda: self.finished_copy(file), f"aMule to get {file.name}", timeout, 0.2
+            )
         except AssertionError:
             print(self.command("status", "show dl"), self.log()[-3000:])
             raise
-        return (self.folder / "incoming" / file.name).read_bytes()
 
     def log(self):
         return (self.folder / "output.log").read_text(errors="replace")
