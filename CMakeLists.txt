@@ -14,13 +14,9 @@ include(cmake/Dependencies.cmake)
 include(cmake/EmbedFiles.cmake)
 include(cmake/Folders.cmake)
 
-foreach(folder protocol policy runtime index_server cache_peer crawler sim cli)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-    add_subdirectory(${folder})
-  endif()
+foreach(folder protocol policy runtime index_server cache_peer crawler sim cli deploy)
+  add_subdirectory(${folder})
 endforeach()
-
-add_subdirectory(deploy)
 
 if(PADDOCK_TESTS)
   enable_testing()
