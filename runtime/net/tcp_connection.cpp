@@ -243,10 +243,6 @@ void TcpConnection::pace(std::uint32_t bytes_per_second) {
   state_->set_option(SOL_SOCKET, SO_MAX_PACING_RATE, bytes_per_second);
 }
 
-void TcpConnection::limit_receive_buffer(std::size_t bytes) {
-  state_->set_option(SOL_SOCKET, SO_RCVBUF, static_cast<std::int64_t>(bytes));
-}
-
 protocol::Endpoint TcpConnection::remote() const { return state_->remote; }
 
 protocol::Endpoint TcpConnection::local() const {

@@ -49,8 +49,6 @@ class TcpConnection {
   void limit_unsent(std::size_t bytes);
   /// Has the kernel spread what is sent evenly over time, at no more than this rate.
   void pace(std::uint32_t bytes_per_second);
-  /// Limits what the kernel accepts ahead of the reader.
-  void limit_receive_buffer(std::size_t bytes);
 
   protocol::Endpoint remote() const;
   protocol::Endpoint local() const;
