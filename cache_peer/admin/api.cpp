@@ -6,6 +6,7 @@
 #include "paddock/cache_peer/admin/gauges.hpp"
 #include "paddock/protocol/core/decimal.hpp"
 #include "paddock/runtime/admin/admin_server.hpp"
+#include "paddock/runtime/admin/json_response.hpp"
 #include "paddock/runtime/service/version.hpp"
 #include "paddock/runtime/text/units.hpp"
 #include "paddock/runtime/usage/usage_format.hpp"
@@ -17,10 +18,7 @@ using Json = nlohmann::ordered_json;
 using Reply = runtime::AdminServer::Reply;
 using runtime::HttpRequest;
 using runtime::HttpResponse;
-
-HttpResponse respond(const Json& json) {
-  return HttpResponse::json(json.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n');
-}
+using runtime::json_response;
 
 runtime::Worker::OnError reply_with_failure(const Reply& reply) {
   return [reply](const std::string& cause) { reply(HttpResponse::text(cause + '\n', 500)); };
@@ -28,7 +26,7 @@ runtime::Worker::OnError reply_with_failure(const Reply& reply) {
 
 Store::Saved reply_once_saved(const Reply& reply, const Json& json) {
   return [reply, json](const std::string& failure) {
-    failure.empty() ? reply(respond(json)) : reply_with_failure(reply)(failure);
+    failure.empty() ? reply(json_response(json)) : reply_with_failure(reply)(failure);
   };
 }
 
@@ -208,7 +206,7 @@ void erase_usage(const Parts& parts, const HttpRequest& request, const Reply& re
   if (subscriber.empty())
     throw std::invalid_argument("subscriber must be an address, IMSI or MSISDN");
   const auto erase = [subscriber, reply](runtime::UsageStore& store) {
-    reply(respond({{"erased", store.erase(subscriber)}}));
+    reply(json_response({{"erased", store.erase(subscriber)}}));
     return runtime::Worker::Then();
   };
   parts.usage.with_store(erase, reply_with_failure(reply));
@@ -220,11 +218,13 @@ void serve_api(const runtime::ServiceContext& context, const Parts& parts, Fetch
   add_gauges(context.metrics, parts);
   runtime::AdminServer& admin = context.admin;
   admin.get("/api/v1/status", [&, started = parts.loop.now()](auto&) {
-    return respond(status_json(parts, started));
+    return json_response(status_json(parts, started));
   });
-  admin.get("/api/v1/files", [&](auto& request) { return respond(files_json(parts, request)); });
-  admin.get("/api/v1/events", [&](auto& request) { return respond(events_json(parts, request)); });
-  admin.get("/api/v1/pins", [&](auto&) { return respond(pins_json(parts)); });
+  admin.get("/api/v1/files",
+            [&](auto& request) { return json_response(files_json(parts, request)); });
+  admin.get("/api/v1/events",
+            [&](auto& request) { return json_response(events_json(parts, request)); });
+  admin.get("/api/v1/pins", [&](auto&) { return json_response(pins_json(parts)); });
   admin.route("POST", "/api/v1/pins",
               std::bind_front(add_pin, std::cref(parts), std::ref(fetching)));
   admin.route("DELETE", "/api/v1/pins", std::bind_front(remove_pin, std::cref(parts)));

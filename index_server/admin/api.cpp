@@ -7,6 +7,7 @@
 #include "paddock/protocol/core/decimal.hpp"
 #include "paddock/protocol/link/link.hpp"
 #include "paddock/runtime/admin/admin_server.hpp"
+#include "paddock/runtime/admin/json_response.hpp"
 #include "paddock/runtime/service/version.hpp"
 
 namespace paddock::index_server {
@@ -15,10 +16,7 @@ namespace {
 using Json = nlohmann::ordered_json;
 using runtime::HttpRequest;
 using runtime::HttpResponse;
-
-HttpResponse json_response(const Json& json) {
-  return HttpResponse::json(json.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n');
-}
+using runtime::json_response;
 
 std::size_t cached_file_count(const Directory& directory) {
   const CacheStatus& cache = directory.cache;

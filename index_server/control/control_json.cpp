@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
+#include "paddock/runtime/admin/json_response.hpp"
 #include "paddock/runtime/text/timestamp.hpp"
 
 namespace paddock::index_server {
@@ -10,11 +11,7 @@ namespace {
 
 using nlohmann::ordered_json;
 using runtime::HttpResponse;
-
-HttpResponse response_with(const ordered_json& json) {
-  return HttpResponse::json(json.dump(-1, ' ', false, ordered_json::error_handler_t::replace) +
-                            '\n');
-}
+using runtime::json_response;
 
 std::string utc_text(std::int64_t time_ms) {
   return runtime::format_timestamp(std::chrono::sys_seconds(std::chrono::seconds(time_ms / 1000)));
@@ -47,16 +44,16 @@ std::optional<std::uint64_t> erased_count_in(const HttpResponse& answer) {
   return count->get<std::uint64_t>();
 }
 
-HttpResponse block_response(const Block& block) { return response_with(block_json(block)); }
+HttpResponse block_response(const Block& block) { return json_response(block_json(block)); }
 
 HttpResponse blocks_response(std::span<const Block> blocks) {
   auto list = ordered_json::array();
   for (const Block& block : blocks) list.push_back(block_json(block));
-  return response_with({{"blocks", std::move(list)}});
+  return json_response({{"blocks", std::move(list)}});
 }
 
 HttpResponse unblock_response(const FileHash& hash, bool is_still_listed) {
-  return response_with({{"hash", hash.hex()}, {"still_listed", is_still_listed}});
+  return json_response({{"hash", hash.hex()}, {"still_listed", is_still_listed}});
 }
 
 HttpResponse actions_response(std::span<const AdminAction> actions) {
@@ -67,11 +64,11 @@ HttpResponse actions_response(std::span<const AdminAction> actions) {
                     {"target", action.target},
                     {"detail", action.detail}});
   }
-  return response_with({{"actions", std::move(list)}});
+  return json_response({{"actions", std::move(list)}});
 }
 
 HttpResponse erasure_response(std::uint64_t requests, std::uint64_t usage_records) {
-  return response_with({{"requests", requests}, {"usage_records", usage_records}});
+  return json_response({{"requests", requests}, {"usage_records", usage_records}});
 }
 
 }  // namespace paddock::index_server
