@@ -63,14 +63,18 @@ void read_cache_usage(YamlMap& section, CacheConfig& cache) {
 
 }  // namespace
 
-CacheConfig read_cache_config(YamlMap section, std::span<const std::string> strategies) {
+CacheConfig read_cache_config(YamlMap section, std::span<const std::string> strategies,
+                              const std::filesystem::path& base) {
   CacheConfig cache;
   read_cache_addresses(section, cache);
   read_cache_policy(section, strategies, cache);
   read_cache_transfers(section, cache);
   read_cache_usage(section, cache);
-  if (const auto value = section.take("follow"); value && !value->list().empty()) {
-    value->fail("this version cannot follow changing files; leave the list empty");
+  if (const auto value = section.take("publications")) {
+    cache.publications = read_publications_config(value->map());
+  }
+  if (const auto value = section.take("follow")) {
+    cache.follow = read_follow_config(*value, cache.publications.refresh, base);
   }
   section.finish();
   return cache;

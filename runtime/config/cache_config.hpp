@@ -1,6 +1,7 @@
 #pragma once
 
 #include "paddock/protocol/core/time.hpp"
+#include "paddock/runtime/config/publications_config.hpp"
 #include "paddock/runtime/config/values.hpp"
 
 namespace paddock::runtime {
@@ -33,8 +34,13 @@ struct CacheConfig {
   protocol::Duration stall_timeout = std::chrono::seconds(3);
   /// Unset: two intervals, but at least half a minute.
   std::optional<protocol::Duration> fetch_timeout;
+  std::vector<FollowConfig> follow;
+
+  PublicationsConfig publications;
 };
 
-CacheConfig read_cache_config(YamlMap section, std::span<const std::string> strategies);
+/// Relative paths start at `base`.
+CacheConfig read_cache_config(YamlMap section, std::span<const std::string> strategies,
+                              const std::filesystem::path& base = {});
 
 }  // namespace paddock::runtime

@@ -59,7 +59,7 @@ Config read_config(const YamlValue& root, const std::filesystem::path& base,
   };
   read_site_settings(top, base, config);
   config.index = read_index_config(section("index"));
-  config.cache = read_cache_config(section("cache"), strategies);
+  config.cache = read_cache_config(section("cache"), strategies, base);
   config.crawler = read_crawler_config(section("crawler"), base);
   config.radius = read_radius_config(section("radius"));
   config.control = read_control_config(section("control"), base);

@@ -81,6 +81,9 @@ void read_crawler_times(YamlMap& section, CrawlerConfig& crawler) {
   read("retry_max", crawler.retry_max, crawler.retry_min);
   read("remember_answers", crawler.remember_answers, shortest);
   read("remember_misses", crawler.remember_misses, {});
+  protocol::Duration bound{};
+  if (read("ttr_min", bound, shortest)) crawler.ttr_min = bound;
+  if (read("ttr_max", bound, crawler.ttr_min.value_or(shortest))) crawler.ttr_max = bound;
 }
 
 }  // namespace

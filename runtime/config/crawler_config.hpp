@@ -43,6 +43,9 @@ struct CrawlerConfig {
   protocol::Duration remember_answers = std::chrono::minutes(20);
   protocol::Duration remember_misses = std::chrono::minutes(5);
   std::uint64_t memory = std::uint64_t{64} << 20;
+  /// The bounds within which `remember_answers` adapts. Unset: a quarter of it, and three times it.
+  std::optional<protocol::Duration> ttr_min;
+  std::optional<protocol::Duration> ttr_max;
 };
 
 /// Relative paths start at `base`.
