@@ -7,14 +7,14 @@ build_packages=(
   libgmp-dev libspdlog-dev libsqlite3-dev libssl-dev libbrotli-dev libutf8proc-dev libuv1-dev
   libyaml-cpp-dev nettle-dev nlohmann-json3-dev prometheus-cpp-dev zlib1g-dev libjs-chart.js
   libcurl4-openssl-dev libmicrohttpd-dev
-  libgmock-dev libgtest-dev
+  libgmock-dev libgtest-dev libnats-dev
 )
 packaging_packages=(dpkg-dev file)
 # None of these starts a daemon: amule-daemon waits for an AMULED_USER, and nftables is not enabled.
 test_packages=(
   amule-daemon amule-utils iproute2 nftables python3-pytest python3-pytest-xdist python3-yaml rhash
   chromium chromium-driver freeradius-utils python3-selenium python3-pytest-rerunfailures
-  lintian man-db systemd
+  lintian man-db systemd nats-server
 )
 lint_packages=(black clang-format clang-tidy eslint flake8 git mypy shellcheck)
 

@@ -1,5 +1,6 @@
 import pytest
 
+from support.nats import Cable, Nats
 from support.netns import Network, why_no_namespaces
 from support.site import Site
 
@@ -16,6 +17,33 @@ def make_site(tmp_path):
     yield make
     problems = [problem for site in sites for problem in site.close()]
     assert not problems
+
+
+@pytest.fixture
+def make_nats(tmp_path):
+    """Starts NATS servers. Name it after network and before make_site."""
+    made = []
+
+    def make(**options):
+        made.append(Nats(tmp_path / f"nats{len(made)}", **options))
+        return made[-1]
+
+    yield make
+    for nats in made:
+        nats.close()
+
+
+@pytest.fixture
+def make_cable():
+    cables = []
+
+    def make(endpoint):
+        cables.append(Cable(endpoint))
+        return cables[-1]
+
+    yield make
+    for cable in cables:
+        cable.close()
 
 
 @pytest.fixture

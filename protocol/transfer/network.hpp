@@ -27,6 +27,8 @@ class Network {
 
   /// Asks the server to have a LowID client dial us. False if that cannot work now.
   virtual bool request_callback(ClientId target) = 0;
+  /// The same, for a network that can find a client of another server by its user hash.
+  virtual bool request_callback_from(const Source& target) { return request_callback(target.id); }
 };
 
 }  // namespace paddock::protocol

@@ -28,8 +28,8 @@ void Switchboard::on_accepted(LinkId id, Ipv4 remote) {
 
 void Switchboard::reach(const Source& source) {
   if (source.id.value == 0 || is_reaching(source)) return;
-  if (!source.id.is_high() && !network_.request_callback(source.id)) return;
-  attempts_[SourceKey::of(source)] = now_ + hello_timeout;
+  if (!source.id.is_high() && !network_.request_callback_from(source)) return;
+  attempts_[SourceKey::of(source)] = {now_ + hello_timeout, source.user};
   if (!source.id.is_high()) return;
 
   const bool obfuscate = source.user && (source.crypt.requested || source.crypt.required);
@@ -110,6 +110,8 @@ void Switchboard::greet(LinkId id, Link& link, const Hello& hello) {
   if (link.dialled) {
     peer.source.id = link.dialled->id;
     peer.source.port = link.dialled->port;
+  } else if (peer.source.id.value != 0 && !peer.source.id.is_high()) {
+    peer.source.id = low_id_known_for(hello);
   }
   if (const auto old = by_peer_.find(peer.key); old != by_peer_.end()) {
     const LinkId replaced = old->second;
@@ -123,13 +125,34 @@ void Switchboard::greet(LinkId id, Link& link, const Hello& hello) {
   listener_.on_greeted(link.peer.emplace(peer));
 }
 
+/// Our server may have named a client of another server by a LowID of its own. That client knows
+/// nothing of it, when it answers our call or when it comes again with a slot.
+ClientId Switchboard::low_id_known_for(const Hello& hello) {
+  const std::pair key(hello.user, hello.id);
+  const TimePoint expiry = now_ + std::chrono::hours(2);
+  for (const auto& [source, attempt] : attempts_) {
+    if (source.id.is_high()) break;
+    if (attempt.user != hello.user) continue;
+    if (source.id == hello.id) {
+      aliases_.erase(key);
+      break;
+    }
+    aliases_[key] = {source.id, expiry};
+  }
+  const auto alias = aliases_.find(key);
+  if (alias == aliases_.end()) return hello.id;
+  alias->second.expiry = expiry;
+  return alias->second.id;
+}
+
 void Switchboard::on_closed(LinkId id, bool by_peer) {
   const bool orderly = by_peer && network_.backlog(id).undelivered == 0;
   if (const Link link = remove(id); link.peer) listener_.on_lost(*link.peer, orderly);
 }
 
 void Switchboard::tick() {
-  std::erase_if(attempts_, [&](const auto& attempt) { return now_ >= attempt.second; });
+  std::erase_if(attempts_, [&](const auto& attempt) { return now_ >= attempt.second.deadline; });
+  std::erase_if(aliases_, [&](const auto& alias) { return now_ >= alias.second.expiry; });
   for (auto& [id, link] : links_) {
     if (now_ < link.deadline) continue;
     // A link that only carries data away is not idle.

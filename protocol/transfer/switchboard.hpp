@@ -81,6 +81,17 @@ class Switchboard {
     bool doomed = false;
   };
 
+  struct Attempt {
+    TimePoint deadline;
+    std::optional<UserHash> user;
+  };
+
+  struct Alias {
+    ClientId id;
+    TimePoint expiry;
+  };
+
+  ClientId low_id_known_for(const Hello& hello);
   void write(LinkId id, Link& link, Bytes bytes);
   void count_message(Link& link, const PeerMessage& message) const;
   void handle(LinkId id, Link& link, const PeerMessage& message);
@@ -97,8 +108,10 @@ class Switchboard {
   std::map<LinkId, Link> links_;
   std::map<PeerKey, LinkId> by_peer_;
   std::map<SourceKey, LinkId> by_source_;
-  /// Dials and call-backs under way, with their deadlines.
-  std::map<SourceKey, TimePoint> attempts_;
+  /// Dials and call-backs under way.
+  std::map<SourceKey, Attempt> attempts_;
+  /// By the user and the LowID of its hello.
+  std::map<std::pair<UserHash, ClientId>, Alias> aliases_;
   std::vector<LinkId> doomed_;
 };
 

@@ -1,7 +1,5 @@
 #include "paddock/runtime/config/config.hpp"
 
-#include <fmt/core.h>
-
 namespace paddock::runtime {
 namespace {
 
@@ -24,18 +22,6 @@ void read_site_settings(YamlMap& top, const std::filesystem::path& base, Config&
   if (const auto value = top.take("log_level")) {
     config.log_level = static_cast<LogLevel>(value->choice(log_level_names));
   }
-}
-
-/// Accepts a section for a feature that this version lacks, as long as it is switched off.
-void read_reserved_section(YamlMap section, std::string_view feature, std::string_view switch_key,
-                           std::initializer_list<std::string_view> other_keys) {
-  if (const auto value = section.take(switch_key)) {
-    if (value->is_list() ? !value->list().empty() : !value->text().empty()) {
-      value->fail(fmt::format("this version has no {}; leave it empty", feature));
-    }
-  }
-  for (const std::string_view key : other_keys) section.take(key);
-  section.finish();
 }
 
 }  // namespace
@@ -63,7 +49,7 @@ Config read_config(const YamlValue& root, const std::filesystem::path& base,
   config.crawler = read_crawler_config(section("crawler"), base);
   config.radius = read_radius_config(section("radius"));
   config.control = read_control_config(section("control"), base);
-  read_reserved_section(section("cluster"), "clustering", "nats", {});
+  config.cluster = read_cluster_config(section("cluster"), base);
   top.finish();
   return config;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "paddock/runtime/config/cache_config.hpp"
+#include "paddock/runtime/config/cluster_config.hpp"
 #include "paddock/runtime/config/control_config.hpp"
 #include "paddock/runtime/config/crawler_config.hpp"
 #include "paddock/runtime/config/index_config.hpp"
@@ -29,6 +30,7 @@ struct Config {
   CrawlerConfig crawler;
   RadiusConfig radius;
   ControlConfig control;
+  ClusterConfig cluster;
 };
 
 /// `strategies` are the names that cache.strategy may have. Relative paths start at `base`.

@@ -22,6 +22,7 @@ Demand read_demand(Reader& in) {
   for (std::uint32_t left = in.u32(); left > 0; --left) {
     demand.files.push_back({{in.file_hash(), in.u64()}, in.u32(), in.u32(), in.u32(), in.text()});
   }
+  demand.is_shared_out = !in.at_end() && in.u8() != 0;
   return demand;
 }
 
@@ -31,8 +32,7 @@ std::optional<CacheMessage> decode_cache_message(const protocol::Packet& packet)
   if (packet.family != Family::edonkey) return std::nullopt;
   return read_body(packet, [&](Reader& in) -> std::optional<CacheMessage> {
     switch (packet.opcode) {
-      case cache_op::state:
-        return CacheState{in.address(), in.u8() != 0, protocol::Duration(in.u64())};
+      case cache_op::state: return read_cache_state(in);
       case cache_op::dropped: return FileDropped{{in.file_hash(), in.u64()}};
       case cache_op::demand: return read_demand(in);
       case cache_op::evict: return Evict{in.file_hash()};
@@ -42,11 +42,25 @@ std::optional<CacheMessage> decode_cache_message(const protocol::Packet& packet)
   });
 }
 
+CacheState read_cache_state(Reader& in) {
+  CacheState state{in.address(), in.u8() != 0, protocol::Duration(in.u64())};
+  if (in.at_end()) return state;
+  state.capacity = in.u64();
+  state.figures = {in.u64(), in.u64(), in.u64(), in.u64(), in.u64(), in.u64()};
+  return state;
+}
+
+void write_cache_state(Writer& out, const CacheState& state) {
+  out.address(state.address).u8(state.has_room ? 1 : 0);
+  out.u64(static_cast<std::uint64_t>(state.interval.count())).u64(state.capacity);
+  const CacheFigures& figures = state.figures;
+  out.u64(figures.used).u64(figures.uploads).u64(figures.served).u64(figures.fetched);
+  out.u64(figures.served_to_other_sites).u64(figures.sent_to_caches);
+}
+
 protocol::Bytes encode(const CacheState& state) {
-  return make_frame(Family::edonkey, cache_op::state, [&](Writer& out) {
-    out.address(state.address).u8(state.has_room ? 1 : 0);
-    out.u64(static_cast<std::uint64_t>(state.interval.count()));
-  });
+  return make_frame(Family::edonkey, cache_op::state,
+                    [&](Writer& out) { write_cache_state(out, state); });
 }
 
 protocol::Bytes encode(const FileDropped& dropped) {
@@ -61,6 +75,7 @@ protocol::Bytes encode(const Demand& demand) {
       out.digest(entry.file.hash).u64(entry.file.size).u32(entry.requests).u32(entry.repeats);
       out.u32(entry.sources).text(entry.name);
     }
+    out.u8(demand.is_shared_out ? 1 : 0);
   });
 }
 

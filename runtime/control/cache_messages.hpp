@@ -14,6 +14,18 @@ namespace paddock::runtime {
 
 inline constexpr protocol::Duration cache_heartbeat{250};
 
+/// For the operator's view of every site. The bytes that have moved count from the cache's start.
+struct CacheFigures {
+  std::uint64_t used = 0;
+  std::uint64_t uploads = 0;
+  std::uint64_t served = 0;
+  std::uint64_t fetched = 0;
+  std::uint64_t served_to_other_sites = 0;
+  std::uint64_t sent_to_caches = 0;
+
+  bool operator==(const CacheFigures&) const = default;
+};
+
 /// From the cache: after its login, at each heartbeat, and when `has_room` changes.
 struct CacheState {
   /// Where subscribers reach it. If unspecified, the index goes by the link's address; and if that
@@ -23,6 +35,9 @@ struct CacheState {
   bool has_room = false;
   /// The length of the intervals in which the index should count.
   protocol::Duration interval{};
+  /// 0 from a release that does not give it.
+  std::uint64_t capacity = 0;
+  CacheFigures figures;
 
   bool operator==(const CacheState&) const = default;
 };
@@ -57,6 +72,8 @@ struct Demand {
   /// Rises by one with each interval. A restarted index may count from anywhere.
   std::uint64_t interval = 0;
   std::vector<FileDemand> files;
+  /// The files are shared out among several caches, and these are this one's.
+  bool is_shared_out = false;
 
   bool operator==(const Demand&) const = default;
 };
@@ -83,6 +100,9 @@ using CacheMessage = std::variant<CacheState, FileDropped, Demand, Evict, Addres
 
 /// Nothing for a packet of another kind. Throws DecodeError.
 std::optional<CacheMessage> decode_cache_message(const protocol::Packet& packet);
+
+CacheState read_cache_state(protocol::Reader& in);
+void write_cache_state(protocol::Writer& out, const CacheState& state);
 
 protocol::Bytes encode(const CacheState& state);
 protocol::Bytes encode(const FileDropped& dropped);

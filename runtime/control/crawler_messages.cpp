@@ -1,6 +1,7 @@
 #include "paddock/runtime/control/crawler_messages.hpp"
 
 #include "paddock/runtime/control/handshake.hpp"
+#include "paddock/runtime/control/wire_lists.hpp"
 
 namespace paddock::runtime {
 namespace {
@@ -28,11 +29,7 @@ SearchAnswer read_search_answer(Reader& in) {
 
 SourcesAnswer read_sources_answer(Reader& in) {
   SourcesAnswer answer{{in.file_hash(), in.u64()}, in.u8() != 0, protocol::Duration(in.u32()), {}};
-  for (std::uint32_t left = in.u32(); left > 0; --left) {
-    protocol::Source source{{in.u32()}, in.u16(), protocol::CryptOptions::from_bits(in.u8()), {}};
-    if (in.u8() != 0) source.user = in.digest<protocol::UserHash>();
-    answer.sources.push_back(source);
-  }
+  answer.sources = read_list(in, [&] { return read_full_source(in); });
   return answer;
 }
 
@@ -82,11 +79,7 @@ protocol::Bytes encode(const SourcesAnswer& answer) {
     out.digest(answer.file.hash).u64(answer.file.size).u8(answer.settled ? 1 : 0);
     out.u32(static_cast<std::uint32_t>(
         std::clamp<protocol::Duration::rep>(answer.keep_for.count(), 0, UINT32_MAX)));
-    out.u32(static_cast<std::uint32_t>(answer.sources.size()));
-    for (const protocol::Source& source : answer.sources) {
-      out.u32(source.id.value).u16(source.port).u8(source.crypt.bits()).u8(source.user ? 1 : 0);
-      if (source.user) out.digest(*source.user);
-    }
+    write_list(out, answer.sources, [&](const auto& source) { write_full_source(out, source); });
   });
 }
 

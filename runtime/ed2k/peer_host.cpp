@@ -103,9 +103,14 @@ std::size_t PeerHost::queued(LinkId link) const { return links_.at(link).queued(
 protocol::Backlog PeerHost::backlog(LinkId link) const { return links_.at(link).backlog(); }
 
 bool PeerHost::request_callback(protocol::ClientId target) {
+  return request_callback_from({.id = target});
+}
+
+bool PeerHost::request_callback_from(const protocol::Source& target) {
   // Two clients that both refuse incoming links cannot meet.
   if (!server_.id().is_high()) return false;
-  server_.send(encode(protocol::RequestCallback{target}));
+  server_.send(settings_.callback_request ? settings_.callback_request(target)
+                                          : encode(protocol::RequestCallback{target.id}));
   return true;
 }
 

@@ -24,6 +24,8 @@ class PeerHost : private protocol::Network {
     ServerLink::Settings server;
     /// Decides on an incoming link, given how many that address has. Unset, all are let in.
     std::function<bool(protocol::Ipv4, std::size_t links)> admit;
+    /// Gives the request to the server for a LowID client to call. Unset, it is the usual one.
+    std::function<protocol::Bytes(const protocol::Source&)> callback_request;
   };
 
   PeerHost(EventLoop& loop, Settings settings, protocol::Library& library,
@@ -43,6 +45,7 @@ class PeerHost : private protocol::Network {
   std::size_t queued(protocol::LinkId link) const override;
   protocol::Backlog backlog(protocol::LinkId link) const override;
   bool request_callback(protocol::ClientId target) override;
+  bool request_callback_from(const protocol::Source& target) override;
 
   protocol::PeerNode::Settings node_settings();
   ServerLink::Settings server_settings();

@@ -1,5 +1,7 @@
 #include "paddock/protocol/transfer/download/ask_ledger.hpp"
 
+#include <algorithm>
+
 namespace paddock::protocol {
 
 bool AskLedger::may_ask(const UserHash& user, TimePoint now) const {
@@ -23,7 +25,7 @@ void AskLedger::forget_old(TimePoint now) {
 
 int AskLedger::points_after_asking(const UserHash& user, TimePoint now) const {
   const auto found = scores_.find(user);
-  if (found == scores_.end()) return 0;
+  if (found == scores_.end() || std::ranges::find(exempt_, user) != exempt_.end()) return 0;
   const Score& score = found->second;
   return now - score.asked_at < polite_interval_ ? score.points + 3 : std::max(score.points - 1, 0);
 }

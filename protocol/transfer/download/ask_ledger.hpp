@@ -17,6 +17,9 @@ class AskLedger {
 
   explicit AskLedger(Duration polite_interval) : polite_interval_(polite_interval) {}
 
+  /// Sources that ban nobody.
+  void set_exempt(std::vector<UserHash> users) { exempt_ = std::move(users); }
+
   bool may_ask(const UserHash& user, TimePoint now) const;
   /// Returns the new score.
   int record(const UserHash& user, TimePoint now);
@@ -33,6 +36,7 @@ class AskLedger {
 
   Duration polite_interval_;
   std::map<UserHash, Score> scores_;
+  std::vector<UserHash> exempt_;
 };
 
 }  // namespace paddock::protocol
