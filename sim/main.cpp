@@ -92,10 +92,10 @@ void write_output(const std::string& path, const std::string& content) {
   }
 }
 
-std::vector<std::string> positional_arguments(const CLI::App& app) {
+std::vector<std::string> input_arguments(const CLI::App& app) {
   std::vector<std::string> values;
   for (const CLI::Option* option : app.get_options()) {
-    if (!option->get_positional()) continue;
+    if (!option->get_positional() && option->get_type_name() != input_csv_kind) continue;
     values.insert(values.end(), option->results().begin(), option->results().end());
   }
   return values;
@@ -108,8 +108,8 @@ void run_command(const NamedCommand& named, const CLI::App& app, const CommonArg
       int{common.json} + int{common.csv_path == "-"} + int{common.html_path == "-"};
   if (to_stdout > 1)
     throw InputError("only one of --json, --csv and --report can use standard output");
-  check_output(common.csv_path, positional_arguments(app));
-  check_output(common.html_path, positional_arguments(app));
+  check_output(common.csv_path, input_arguments(app));
+  check_output(common.html_path, input_arguments(app));
 
   Report report;
   {

@@ -9,6 +9,9 @@
 
 namespace paddock::sim {
 
+/// The kind of an option that names a file to read, which no output may then overwrite.
+inline constexpr const char* input_csv_kind = "FILE.csv";
+
 /// Where a command declares its arguments. A name without dashes is a positional argument.
 class Options {
  public:

@@ -20,7 +20,7 @@ int decimals_for_three_digits(double value) { return value < 9.995 ? 2 : value <
 Scale scale_for(double value, Unit unit) {
   const double size = std::abs(value);
   switch (unit) {
-    case Unit::ratio: return {0.01, " %", 2};
+    case Unit::ratio: return {0.01, " %", size > 0 && size < 0.0005 ? 3 : 2};
     case Unit::bytes: {
       constexpr std::array<std::string_view, 6> suffixes{" B",   " KiB", " MiB",
                                                          " GiB", " TiB", " PiB"};

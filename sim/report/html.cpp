@@ -75,14 +75,12 @@ std::string html_chart(const Chart& chart, std::size_t index) {
       html_text(chart.title), index, html_note(chart.note));
 }
 
-Table parameter_table(const std::vector<Parameter>& parameters) {
+Table parameter_table(const Report& report) {
   Table table{.title = "Parameters",
-              .note =
-                  "paper: from Oberender et al., Enabling Mobile Peer-to-Peer Networking. assumed: "
-                  "Paddock's "
-                  "own assumption; put in your figure with --set. given: from your scenario or "
-                  "command line."};
-  for (const Parameter& parameter : parameters) {
+              .note = fmt::format("paper: from {}. assumed: Paddock's own assumption; put in your "
+                                  "figure with --set. given: from your scenario or command line.",
+                                  report.paper)};
+  for (const Parameter& parameter : report.parameters) {
     table.start_row();
     table.add({.title = "Parameter"}, parameter.key);
     table.add({.title = "Value"}, parameter.value);
@@ -106,8 +104,10 @@ std::string render_html(const Report& report) {
   body += html_box("advice", "What to choose", report.advice);
   body += html_box("warnings", "Warnings", report.warnings);
   for (std::size_t i = 0; i < report.charts.size(); ++i) body += html_chart(report.charts[i], i);
-  for (const Table& table : report.tables) body += html_table(table);
-  if (!report.parameters.empty()) body += html_table(parameter_table(report.parameters));
+  for (const Table& table : report.tables) {
+    if (!table.detail) body += html_table(table);
+  }
+  if (!report.parameters.empty()) body += html_table(parameter_table(report));
 
   const auto files = embedded_files();
   // The library's last line points to a source map, which a browser's debugger would ask for.

@@ -43,7 +43,9 @@ Json json_rows(const Table& table) {
 
 Json json_axis(const Axis& axis) {
   constexpr std::array names{"text", "number", "count", "ratio", "bytes", "seconds"};
-  return {{"title", axis.title}, {"unit", names.at(static_cast<std::size_t>(axis.unit))}};
+  Json json{{"title", axis.title}, {"unit", names.at(static_cast<std::size_t>(axis.unit))}};
+  if (axis.logarithmic) json["logarithmic"] = true;
+  return json;
 }
 
 Json json_chart(const Chart& chart) {
@@ -72,7 +74,9 @@ std::string render_json(const Report& report) {
             {"command", report.command},
             {"title", report.title},
             {"seed", report.seed}};
-  for (const Table& table : report.tables) json[table.key] = json_rows(table);
+  for (const Table& table : report.tables) {
+    if (!table.key.empty()) json[table.key] = json_rows(table);
+  }
   json["advice"] = report.advice;
   json["warnings"] = report.warnings;
   json["parameters"] = Json::array();

@@ -103,7 +103,8 @@ function draw(chart, canvas) {
       interaction: { mode: "index", intersect: false },
       scales: {
         x: { type: categorical ? "category" : "linear", title: { display: true, text: x.title } },
-        y: { title: { display: true, text: y.title } },
+        y: { type: chart.y.logarithmic ? "logarithmic" : "linear",
+             title: { display: true, text: y.title } },
       },
       plugins: {
         legend: { position: "bottom", labels: { usePointStyle: true } },

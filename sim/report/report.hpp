@@ -28,12 +28,15 @@ inline Cell exact(double value) { return Estimate{value, {}}; }
 
 struct Table {
   /// Its name in JSON. The first table of a report is `results`, and is the one written as CSV.
+  /// A table without one is for people only.
   std::string key;
   std::string title;
   std::vector<Column> columns;
   std::vector<std::vector<Cell>> rows;
   /// Explains the columns.
   std::string note;
+  /// Given in JSON and CSV only.
+  bool detail = false;
 
   /// To keep each value beside its column: start a row, then add the same columns to every row.
   void start_row() { rows.emplace_back(); }
@@ -59,6 +62,8 @@ struct Series {
 struct Axis {
   std::string title;
   Unit unit = Unit::number;
+  /// Of the y axis only.
+  bool logarithmic = false;
 };
 
 struct Chart {
@@ -87,6 +92,8 @@ struct Report {
   std::vector<Chart> charts;
   std::vector<Parameter> parameters;
   std::vector<std::string> warnings;
+  /// Where the parameters marked as the paper's come from.
+  std::string paper = "Oberender et al., Enabling Mobile Peer-to-Peer Networking";
 };
 
 std::string render_terminal(const Report& report);

@@ -58,6 +58,7 @@ std::string aligned_table(const Table& table) {
 std::string render_terminal(const Report& report) {
   std::string text = paragraph(report.title) + paragraph(report.description);
   for (const Table& table : report.tables) {
+    if (table.detail) continue;
     text += '\n' + paragraph(table.title) + aligned_table(table) + paragraph(table.note);
   }
   if (!report.advice.empty()) text += '\n';
