@@ -8,6 +8,7 @@
 #include "paddock/index_server/demand/request_log.hpp"
 #include "paddock/index_server/net/tcp_server.hpp"
 #include "paddock/index_server/presence/radius_server.hpp"
+#include "paddock/index_server/publications/publication_desk.hpp"
 #include "paddock/runtime/net/udp_socket.hpp"
 #include "paddock/runtime/service/log.hpp"
 #include "paddock/runtime/service/process.hpp"
@@ -26,6 +27,7 @@ class IndexService final : public runtime::Service {
                      config.index.request_log),
         index_(surroundings(context), config),
         desk_(context, config.cache.admin, index_, request_log_),
+        publications_(context, config.cache.admin, index_, desk_),
         lists_(context, config, index_, desk_),
         radius_(RadiusServer::start(context, config.radius, index_)),
         tcp_(context.loop, index_, listen_, [this] { wake(); }),
@@ -47,6 +49,7 @@ class IndexService final : public runtime::Service {
     dashboard_.configure(config);
     if (radius_ && config.radius.listen) radius_->configure(config.radius);
     desk_.set_cache_admin(config.cache.admin);
+    publications_.set_cache_admin(config.cache.admin);
     lists_.reload(config);
     request_log_.configure(config.index.request_log);
     std::vector<std::string_view> fixed;
@@ -107,6 +110,7 @@ class IndexService final : public runtime::Service {
   RequestLog request_log_;
   Index index_;
   ControlDesk desk_;
+  PublicationDesk publications_;
   ListLoader lists_;
   std::unique_ptr<RadiusServer> radius_;
   TcpServer tcp_;

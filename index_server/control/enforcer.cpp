@@ -34,6 +34,27 @@ void Enforcer::set_lists(Lists lists) {
   directory_.surroundings.wake();
 }
 
+bool Enforcer::set_listing(const runtime::Listing& listing) {
+  Listings& listings = directory_.rules.listings;
+  if (!listings.accepts(listing)) return false;
+  const runtime::Listing* known = listings.find(listing.name);
+  if (known != nullptr && *known == listing) return true;
+  const bool is_name_news = known == nullptr || listing.has_ended;
+  const runtime::Listing old = known == nullptr ? runtime::Listing() : *known;
+  listings.put(listing);
+  update_screen();
+  for (const runtime::Listing* side : {&old, &listing}) {
+    if (side->listed) rescreen(side->listed->hash);
+    for (const FileHash& hash : side->unlisted) rescreen(hash);
+  }
+  if (is_name_news) {
+    next_name_ = 0;
+    directory_.surroundings.wake();
+  }
+  if (on_listing_changed_) on_listing_changed_(listing);
+  return true;
+}
+
 bool Enforcer::let_cache_have(const FileKey& file) {
   if (directory_.rules.may_cache(file.hash)) return true;
   evict(file);
@@ -42,7 +63,7 @@ bool Enforcer::let_cache_have(const FileKey& file) {
 
 void Enforcer::review_cached(const FileKey& file) {
   // Names are judged once all have met the new lists.
-  if (!next_name_ && directory_.catalog.is_hidden(directory_.catalog.find(file))) evict(file);
+  if (!next_name_ && directory_.is_forbidden(directory_.catalog.find(file))) evict(file);
 }
 
 bool Enforcer::work() {
@@ -80,7 +101,7 @@ void Enforcer::review_cache() {
   if (directory_.cache.client == nullptr) return;
   const Catalog& catalog = directory_.catalog;
   for (const FileId id : catalog.share_of(directory_.cache.client->slot)) {
-    if (let_cache_have(catalog[id].key()) && catalog.is_hidden(id)) evict(catalog[id].key());
+    if (let_cache_have(catalog[id].key()) && directory_.is_forbidden(id)) evict(catalog[id].key());
   }
   for (const FileKey& file : pushes_.cache_asks()) {
     // Where the cache holds it, it has been judged above.

@@ -16,6 +16,12 @@ class Enforcer {
   bool set_pinned(const FileHash& hash, bool is_pinned);
   /// Source answers follow the new hashes at once. Names and the cache follow as work() gets on.
   void set_lists(Lists lists);
+  /// Searches follow it at once for the versions that it names, and for other files of its name as
+  /// work() gets on. False if a later word is in force.
+  bool set_listing(const runtime::Listing& listing);
+  void on_listing_changed(std::function<void(const runtime::Listing&)> handler) {
+    on_listing_changed_ = std::move(handler);
+  }
 
   /// For a file that the cache offers or fetches. If it must not, it is told so and this is false.
   bool let_cache_have(const FileKey& file);
@@ -35,6 +41,7 @@ class Enforcer {
   Pushes& pushes_;
   /// The first name that has not met the new lists.
   std::optional<std::uint32_t> next_name_;
+  std::function<void(const runtime::Listing&)> on_listing_changed_;
 };
 
 }  // namespace paddock::index_server

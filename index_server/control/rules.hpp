@@ -1,6 +1,7 @@
 #pragma once
 
 #include "paddock/index_server/control/lists.hpp"
+#include "paddock/index_server/publications/listings.hpp"
 
 namespace paddock::index_server {
 
@@ -11,19 +12,26 @@ struct Rules {
   /// Made through the admin API.
   HashSet blocks;
   HashSet pins;
+  Listings listings;
 
   bool is_blocked(const FileHash& hash) const { return has(blocks, hash) || is_listed(hash); }
   bool is_listed(const FileHash& hash) const { return has(lists.blocked, hash); }
   bool is_blocked_name(std::string_view name) const { return lists.keywords.matches(name); }
-  bool hides(const FileHash& hash, std::string_view name) const {
+  bool forbids(const FileHash& hash, std::string_view name) const {
     return is_blocked(hash) || is_blocked_name(name);
   }
-  bool may_hide_anything() const {
+  /// From searches. A publication's old version is hidden but not forbidden: it keeps its sources.
+  bool hides(const FileHash& hash, std::string_view name) const {
+    return forbids(hash, name) || listings.hides(hash, name);
+  }
+  bool may_hide_anything() const { return may_forbid_anything() || !listings.empty(); }
+  bool may_forbid_anything() const {
     return !blocks.empty() || !lists.blocked.empty() || lists.keywords.size() > 0;
   }
   bool may_cache(const FileHash& hash) const {
     if (is_blocked(hash)) return false;
-    return !lists.allow_list_only || has(lists.allowed, hash) || has(pins, hash);
+    return !lists.allow_list_only || has(lists.allowed, hash) || has(pins, hash) ||
+           listings.has_version(hash);
   }
   bool is_filtered(Ipv4 address) const {
     return !lists.filtered.ranges().empty() && lists.filtered.contains(address);

@@ -9,6 +9,15 @@ bool Directory::is_served_by_cache(FileId id) const {
                              [&](Holding holding) { return holding.slot() == cache.client->slot; });
 }
 
+bool Directory::is_forbidden(FileId id) const {
+  if (!rules.may_forbid_anything() || !catalog.is_hidden(id)) return false;
+  if (rules.listings.empty()) return true;
+  const Names& names = catalog.names();
+  return NameId::none == names.best(catalog[id], [&](NameId name) {
+    return !rules.forbids(catalog[id].hash, names[name].label.name());
+  });
+}
+
 bool Directory::can_ask_crawler() const {
   return crawler.usable_servers > 0 && !crawler.client->link->is_congested();
 }

@@ -5,6 +5,7 @@
 #include "paddock/index_server/clients/gate.hpp"
 #include "paddock/index_server/clients/outbox.hpp"
 #include "paddock/index_server/demand/popularity.hpp"
+#include "paddock/index_server/publications/watches.hpp"
 #include "paddock/index_server/sources/outside_files.hpp"
 
 namespace paddock::index_server {
@@ -61,6 +62,9 @@ struct Directory {
   /// Whether the cache is alive and holds the file, which may be FileId::none.
   bool is_served_by_cache(FileId id) const;
 
+  /// Whether the rules forbid the file under all its names. It may be FileId::none.
+  bool is_forbidden(FileId id) const;
+
   bool can_ask_crawler() const;
   void ask_crawler(Bytes question) const;
   /// When to give up on a question asked now, so that the answer leaves in time.
@@ -79,6 +83,7 @@ struct Directory {
   TurnEffort turn_effort;
 
   Clients clients;
+  Watches watches{clients};
   Catalog catalog;
   OutsideFiles outside;
   Popularity popularity;

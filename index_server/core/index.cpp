@@ -3,6 +3,7 @@
 #include "paddock/index_server/core/greeting.hpp"
 #include "paddock/index_server/core/offers.hpp"
 #include "paddock/index_server/presence/holders.hpp"
+#include "paddock/index_server/publications/cache_words.hpp"
 #include "paddock/protocol/core/overloaded.hpp"
 #include "paddock/runtime/config/config.hpp"
 #include "paddock/runtime/service/log.hpp"
@@ -169,6 +170,7 @@ void Index::receive(Client& client, const protocol::Packet& packet) {
 bool Index::receive_control(Client& client, const protocol::Packet& packet) {
   if (client.kind == ClientKind::cache) {
     cache_link_.note_packet();
+    if (receive_about_publications(directory_, enforcer_, client, packet)) return true;
     const auto message = runtime::decode_cache_message(packet);
     if (!message) return false;
     std::visit(

@@ -62,7 +62,7 @@ Dashboard::Dashboard(const runtime::ServiceContext& context, const runtime::Conf
   configure(config);
   publish_page(context.admin);
   relay_routes(context.admin, cache_, "/api/v1/cache/",
-               {"healthz", "status", "files", "events", "pins"});
+               {"healthz", "status", "files", "events", "pins", "publications"});
   relay_routes(context.admin, crawler_, "/api/v1/crawler/", {"healthz", "status"});
   serve_history(context.admin);
 }

@@ -15,6 +15,23 @@ std::uint32_t saturating_sum(std::uint32_t a, std::uint32_t b) {
 std::optional<runtime::SearchId> Searches::start(const protocol::SearchExpression& expression,
                                                  Order order) {
   directory_.counters.searches.add();
+  const runtime::SearchId id{++last_id_};
+  auto wait = order.skipped.empty() ? directory_.watches.note_search(expression, directory_.now())
+                                    : std::nullopt;
+  if (!wait) return run(id, expression, std::move(order));
+  held_.emplace(id, Held{expression, std::move(order), std::move(*wait)});
+  return id;
+}
+
+void Searches::release(runtime::SearchId id) {
+  if (const auto held = held_.extract(id)) {
+    run(id, held.mapped().expression, std::move(held.mapped().order));
+  }
+}
+
+std::optional<runtime::SearchId> Searches::run(runtime::SearchId id,
+                                               const protocol::SearchExpression& expression,
+                                               Order order) {
   const bool is_first_page = order.skipped.empty();
   Scan scan(directory_.catalog, expression, order.limit, std::exchange(order.skipped, {}));
   const bool is_scanned = scan.step();
@@ -24,7 +41,6 @@ std::optional<runtime::SearchId> Searches::start(const protocol::SearchExpressio
     return std::nullopt;
   }
 
-  const runtime::SearchId id{++last_id_};
   Open& search = open_[id];
   search.expression = expression;
   search.order = std::move(order);
@@ -99,6 +115,10 @@ void Searches::receive(runtime::SearchAnswer answer) {
 
 void Searches::tick() {
   const TimePoint now = directory_.now();
+  for (auto next = held_.begin(); next != held_.end();) {
+    const auto& [id, held] = *next++;
+    if (directory_.watches.is_over(held.wait, now)) release(id);
+  }
   const bool has_crawler = directory_.can_ask_crawler();
   for (auto next = open_.begin(); next != open_.end();) {
     const auto& [id, search] = *next++;
@@ -112,6 +132,7 @@ void Searches::tick() {
 }
 
 void Searches::finish(runtime::SearchId id) {
+  release(id);
   const auto node = open_.extract(id);
   if (node.empty()) return;
   Open& search = node.mapped();

@@ -30,7 +30,10 @@ class Searches {
   std::optional<runtime::SearchId> start(const protocol::SearchExpression& expression, Order order);
   /// Delivers what a search has so far, unless it has ended.
   void finish(runtime::SearchId id);
-  void cancel(runtime::SearchId id) { open_.erase(id); }
+  void cancel(runtime::SearchId id) {
+    open_.erase(id);
+    held_.erase(id);
+  }
 
   void receive(runtime::SearchAnswer answer);
   /// Ends the searches that are out of time, or wait for a crawler that is gone.
@@ -50,12 +53,23 @@ class Searches {
     absl::flat_hash_map<FileKey, FileRecord> outside;
   };
 
+  /// A search for a publication, while the cache checks that with its owner.
+  struct Held {
+    protocol::SearchExpression expression;
+    Order order;
+    Watches::Wait wait;
+  };
+
+  std::optional<runtime::SearchId> run(runtime::SearchId id,
+                                       const protocol::SearchExpression& expression, Order order);
+  void release(runtime::SearchId id);
   bool needs_crawler(const Plan& plan, const Page& page, bool is_first_page) const;
   void ask_crawler(runtime::SearchId id, Open& search, const Page& local);
   Page merged(Open& search) const;
 
   Directory& directory_;
   std::map<runtime::SearchId, Open> open_;
+  std::map<runtime::SearchId, Held> held_;
   /// Whose turn it is. May name searches that have ended.
   std::deque<runtime::SearchId> scanning_;
   std::uint32_t last_id_ = 0;

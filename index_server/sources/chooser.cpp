@@ -13,7 +13,7 @@ SourceChooser::SourceChooser(const Directory& directory) : directory_(directory)
 Choice SourceChooser::choose_for_list(const Client& asker, const FileKey& file, FileId id) {
   if (directory_.rules.is_blocked(file.hash)) return {};
   // Those who offer it under blocked names cannot spoil it for outside sources.
-  if (directory_.catalog.is_hidden(id)) id = FileId::none;
+  if (directory_.is_forbidden(id)) id = FileId::none;
   // A LowID means something only to those who are logged in here.
   const bool is_elsewhere =
       asker.kind == ClientKind::visitor && !directory_.gate.is_connected(asker.address);

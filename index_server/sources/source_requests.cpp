@@ -30,6 +30,7 @@ std::optional<std::vector<Source>> SourceRequests::ask(Client& asker, FileKey fi
 }
 
 void SourceRequests::record(const Client& asker, const FileKey& file, const Choice& choice) {
+  directory_.watches.note_source_request(file.hash);
   const Counters& counters = directory_.counters;
   if (choice.has_cache) {
     (choice.is_hiding ? counters.answers_from_cache_alone : counters.answers_with_cache).add();

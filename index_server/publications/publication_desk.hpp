@@ -1,0 +1,45 @@
+#pragma once
+
+#include <map>
+
+#include "paddock/index_server/dashboard/relay.hpp"
+#include "paddock/index_server/publications/listing_store.hpp"
+#include "paddock/runtime/admin/admin_server.hpp"
+#include "paddock/runtime/service/service.hpp"
+
+namespace paddock::index_server {
+
+class ControlDesk;
+class Index;
+
+/// Keeps the listings on disk, and passes orders to publish on to the cache once they have met the
+/// operator's rules.
+class PublicationDesk {
+ public:
+  /// Gives the index the stored listings. A damaged file is set aside, since the cache has them
+  /// all.
+  PublicationDesk(const runtime::ServiceContext& context, protocol::Endpoint cache_admin,
+                  Index& index, ControlDesk& audit);
+  ~PublicationDesk();
+
+  void set_cache_admin(protocol::Endpoint cache_admin) { cache_.aim_at(cache_admin); }
+
+ private:
+  using Reply = runtime::AdminServer::Reply;
+
+  void restore(const std::filesystem::path& path);
+  void save_changes();
+  void publish(const runtime::HttpRequest& request, const Reply& reply);
+  void unpublish(const runtime::HttpRequest& request, const Reply& reply);
+
+  runtime::Log& log_;
+  Index& index_;
+  ControlDesk& audit_;
+  std::optional<ListingStore> store_;
+  /// By name, so that a slow disk holds up one copy of each at most.
+  std::map<std::string, runtime::Listing> unsaved_;
+  Relay cache_;
+  runtime::Worker writer_;
+};
+
+}  // namespace paddock::index_server
