@@ -22,21 +22,31 @@ void CacheRun::advance_to(Time time) {
   handle_events_until(time);
 }
 
-void CacheRun::request(const Demand& demand) {
-  while (interval_end_ <= demand.time) open_interval(demand.time);
-  handle_events_until(demand.time);
-  idle_intervals_ = 0;
+void CacheRun::open_until(Time time) {
+  while (interval_end_ <= time) open_interval(time);
+  handle_events_until(time);
+}
 
+void CacheRun::request(const Demand& demand) {
+  open_until(demand.time);
   const bool hit = cache_.state(demand.file) == policy::FileState::stored;
+  count(demand);
+  if (demand.repeat) return;
+  ++traffic_.requests;
+  traffic_.requested_bytes += static_cast<double>(demand.bytes);
+  if (!hit) return;
+  ++traffic_.hits;
+  traffic_.hit_bytes += static_cast<double>(demand.bytes);
+  start_upload(demand);
+}
+
+void CacheRun::count(const Demand& demand) {
+  idle_intervals_ = 0;
   const auto admission = cache_.request({.file = demand.file,
                                          .size = demand.size,
                                          .time = policy::Seconds{demand.time},
                                          .repeat = demand.repeat});
   if (admission) fetch(*admission, demand.time);
-  if (demand.repeat) return;
-  ++traffic_.requests;
-  traffic_.requested_bytes += static_cast<double>(demand.bytes);
-  if (hit) serve(demand);
 }
 
 void CacheRun::handle_events_until(Time time) {
@@ -73,24 +83,27 @@ void CacheRun::open_interval(Time no_later_than) {
 }
 
 void CacheRun::fetch(const policy::Admission& admission, Time time) {
+  const std::optional<Rate> rate = supplier_ ? supplier_(admission, time) : transfers_.fill_rate;
+  if (!rate) {
+    cache_.remove(admission.file);
+    return;
+  }
   const auto size = static_cast<double>(admission.size);
   traffic_.fill_bytes += size;
-  if (transfers_.fill_rate > 0) {
-    events_.push({time + size / transfers_.fill_rate, admission.file, Event::Kind::fetched});
+  if (*rate > 0) {
+    events_.push({time + size / *rate, admission.file, Event::Kind::fetched});
   } else {
     cache_.fetch_completed(admission.file);
   }
 }
 
-void CacheRun::serve(const Demand& demand) {
-  ++traffic_.hits;
-  traffic_.hit_bytes += static_cast<double>(demand.bytes);
+void CacheRun::start_upload(const Demand& demand, bool credited) {
   if (demand.downlink == 0) {
-    cache_.uploaded(demand.file, demand.bytes);
+    if (credited) cache_.uploaded(demand.file, demand.bytes);
     return;
   }
   Upload upload{.file = demand.file, .left = demand.bytes, .rate = demand.downlink};
-  if (send(upload, demand.time)) unfinished_uploads_.push_back(upload);
+  if (credited && send(upload, demand.time)) unfinished_uploads_.push_back(upload);
   if (!transfers_.protect_downloads) return;
 
   const Time end = demand.time + static_cast<double>(demand.bytes) / demand.downlink;

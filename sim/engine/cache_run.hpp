@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+#include <optional>
 #include <queue>
 #include <tuple>
 #include <unordered_map>
@@ -36,6 +38,9 @@ struct Demand {
 /// starts, but the strategy sees V only as the bytes flow.
 class CacheRun {
  public:
+  /// Gives the rate at which an admitted file comes, 0 for at once, or nothing if it cannot be had.
+  using Supplier = std::function<std::optional<Rate>(const policy::Admission&, Time)>;
+
   /// Intervals start at time 0.
   CacheRun(const policy::Settings& settings, TransferModel transfers);
 
@@ -43,7 +48,19 @@ class CacheRun {
   void advance_to(Time time);
   void request(const Demand& demand);
 
+  // The steps of `request`, for caches that count and serve each other's requests.
+
+  /// As `advance_to`, but an interval that starts at `time` is opened.
+  void open_until(Time time);
+  /// Shows the request to the strategy, and fetches the file if that admits it.
+  void count(const Demand& demand);
+  /// Starts to send a stored file. The strategy sees the bytes only if they are `credited`.
+  void start_upload(const Demand& demand, bool credited = true);
+  /// Takes the place of TransferModel::fill_rate.
+  void set_supplier(Supplier supplier) { supplier_ = std::move(supplier); }
+
   policy::Cache& cache() { return cache_; }
+  [[nodiscard]] const policy::Cache& cache() const { return cache_; }
   [[nodiscard]] const Traffic& traffic() const { return traffic_; }
   /// The share of the capacity that is in use.
   [[nodiscard]] double occupancy() const {
@@ -72,12 +89,12 @@ class CacheRun {
   void handle_events_until(Time time);
   void open_interval(Time no_later_than);
   void fetch(const policy::Admission& admission, Time time);
-  void serve(const Demand& demand);
   /// Reports the bytes sent between `from` and the end of the interval; true if some are left.
   bool send(Upload& upload, Time from);
 
   policy::Cache cache_;
   TransferModel transfers_;
+  Supplier supplier_;
   Time interval_length_;
   Time interval_end_;
   int idle_intervals_ = 0;
