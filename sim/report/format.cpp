@@ -32,6 +32,7 @@ Scale scale_for(double value, Unit unit) {
     case Unit::seconds:
       if (size >= 7200) return {3600, " h", 1};
       if (size >= 120) return {60, " min", 1};
+      if (size > 0 && size < 0.9995) return {0.001, " ms", size < 0.01 ? 1 : 0};
       return {1, " s", decimals_for_three_digits(size)};
     case Unit::number: return {1, "", decimals_for_three_digits(size)};
     default: return {};

@@ -69,6 +69,8 @@ function draw(chart, canvas) {
   const categorical = chart.categories.length > 0;
   const x = categorical ? { title: chart.x.title } : scaleOf(chart.x, points.map((p) => p.x));
   const y = scaleOf(chart.y, points.map((p) => p.y));
+  // The axis has room for the confidence intervals too.
+  const top = points.reduce((most, p) => Math.max(most, p.y + (p.y_ci ?? 0)), -Infinity);
   const digits = (value) => Number(value.toPrecision(4)).toString();
 
   const datasets = chart.series.map((series) => {
@@ -104,6 +106,7 @@ function draw(chart, canvas) {
       scales: {
         x: { type: categorical ? "category" : "linear", title: { display: true, text: x.title } },
         y: { type: chart.y.logarithmic ? "logarithmic" : "linear",
+             suggestedMax: Math.min(top, chart.y.unit === "ratio" ? 1 : top) / y.divisor,
              title: { display: true, text: y.title } },
       },
       plugins: {
