@@ -15,7 +15,12 @@ namespace paddock::sim {
 namespace {
 
 /// The likeliest first.
-std::vector<std::string_view> usual_names(Role role) {
+std::vector<std::string_view> usual_names(Role role, Subject subject) {
+  if (subject == Subject::values && role != Role::time) {
+    if (role == Role::file) return {"item", "symbol", "ticker", "stock", "name", "id"};
+    if (role == Role::size) return {"value", "price", "close", "last", "close/last"};
+    return {};
+  }
   switch (role) {
     case Role::time: return {"time", "timestamp", "timems", "ts", "datetime", "date"};
     case Role::file:
@@ -53,29 +58,38 @@ std::string_view to_string(Role role) {
   return names[static_cast<std::size_t>(role)];
 }
 
-ColumnChoice::ColumnChoice(std::string_view option) {
+ColumnChoice::ColumnChoice(std::string_view option, Subject subject) : subject_(subject) {
   for (const std::string& item : split_list(option)) {
     const auto [role_name, column] = split_at_equals(item);
-    const auto* role = std::ranges::find(all_roles, comparable(role_name),
-                                         [](Role each) { return to_string(each); });
-    if (role == all_roles.end() || column.empty()) {
-      throw InputError(fmt::format(
-          "--columns: expected time=COL, file=COL, size=COL or subscriber=COL, not '{}'", item));
+    const auto* role =
+        std::ranges::find(all_roles, comparable(role_name), [&](Role each) { return label(each); });
+    if (role == all_roles.end() || label(*role).empty() || column.empty()) {
+      throw InputError(fmt::format("--columns: expected time=COL, {}, not '{}'",
+                                   subject == Subject::values
+                                       ? "item=COL or value=COL"
+                                       : "file=COL, size=COL or subscriber=COL",
+                                   item));
     }
     chosen_[static_cast<std::size_t>(*role)] = column;
   }
 }
 
+std::string_view ColumnChoice::label(Role role) const {
+  constexpr std::array<std::string_view, all_roles.size()> of_values{"time", "item", "value", ""};
+  return subject_ == Subject::values ? of_values[static_cast<std::size_t>(role)] : to_string(role);
+}
+
 bool ColumnChoice::needed(Role role) const {
-  return role == Role::file || role == Role::size || !chosen(role).empty();
+  return (role == Role::file && subject_ == Subject::requests) || role == Role::size ||
+         !chosen(role).empty();
 }
 
 std::optional<std::size_t> ColumnChoice::find(Role role, const Fields& row) const {
   if (const auto number = column_number(chosen(role))) {
     return *number < row.size() ? number : std::nullopt;
   }
-  const auto names =
-      chosen(role).empty() ? usual_names(role) : std::vector<std::string_view>{chosen(role)};
+  const auto names = chosen(role).empty() ? usual_names(role, subject_)
+                                          : std::vector<std::string_view>{chosen(role)};
   for (const std::string_view name : names) {
     auto found = std::ranges::find(row, name);
     if (found == row.end()) found = std::ranges::find(row, comparable(name), comparable);
@@ -100,7 +114,7 @@ std::optional<ColumnLayout> ColumnChoice::by_numbers() const {
   ColumnLayout layout;
   for (const Role role : all_roles) {
     if (const auto number = column_number(chosen(role))) {
-      layout.set(role, *number, std::string(to_string(role)));
+      layout.set(role, *number, std::string(label(role)));
     } else if (needed(role)) {
       return {};
     }
@@ -112,14 +126,14 @@ std::string ColumnChoice::explain_mismatch(const Fields& header) const {
   std::vector<std::string> missing;
   for (const Role role : all_roles) {
     if (!needed(role) || find(role, header)) continue;
-    missing.push_back(chosen(role).empty() ? fmt::format("for the {}", to_string(role))
+    missing.push_back(chosen(role).empty() ? fmt::format("for the {}", label(role))
                                            : fmt::format("'{}'", chosen(role)));
   }
   const std::string found = runtime::decode_text(fmt::format("{}", fmt::join(header, ", ")));
   return fmt::format(
       "there is no column {} among: {:.200}. Give names or numbers with --columns "
-      "time=COL,file=COL,size=COL",
-      fmt::join(missing, " or "), found);
+      "time=COL,{}=COL,{}=COL",
+      fmt::join(missing, " or "), found, label(Role::file), label(Role::size));
 }
 
 }  // namespace paddock::sim

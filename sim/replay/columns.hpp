@@ -13,6 +13,10 @@ enum class Role : std::uint8_t { time, file, size, subscriber };
 inline constexpr std::array all_roles{Role::time, Role::file, Role::size, Role::subscriber};
 std::string_view to_string(Role role);
 
+/// What a table's rows are. In a table of values the role `file` is the item that changes, which
+/// may be missing, and `size` is its value.
+enum class Subject : std::uint8_t { requests, values };
+
 /// Where each role is in a row, and what to call it in messages.
 class ColumnLayout {
  public:
@@ -40,7 +44,11 @@ class ColumnLayout {
 class ColumnChoice {
  public:
   /// Reads `time=COL,file=COL,size=COL`. Throws InputError.
-  explicit ColumnChoice(std::string_view option = {});
+  explicit ColumnChoice(std::string_view option = {}, Subject subject = Subject::requests);
+
+  [[nodiscard]] Subject subject() const { return subject_; }
+  /// What the user calls the role; empty if the subject has no such role.
+  [[nodiscard]] std::string_view label(Role role) const;
 
   /// Whether the row names every column needed. Names match in any letter case.
   [[nodiscard]] std::optional<ColumnLayout> match_header(const Fields& row) const;
@@ -56,6 +64,7 @@ class ColumnChoice {
   [[nodiscard]] bool needed(Role role) const;
   [[nodiscard]] std::optional<std::size_t> find(Role role, const Fields& row) const;
 
+  Subject subject_;
   std::array<std::string, all_roles.size()> chosen_;
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "paddock/sim/replay/field_values.hpp"
 #include "paddock/sim/replay/record_source.hpp"
 #include "paddock/sim/replay/text_stream.hpp"
 #include "paddock/sim/scenario/assignment.hpp"
@@ -14,8 +15,18 @@ namespace {
 constexpr std::string_view separators = ",;\t| ";
 constexpr std::size_t most_lines_before_data = 100;
 
-bool starts_with_digit(std::string_view field) {
+bool starts_like_number(std::string_view field, Subject subject) {
+  if (subject == Subject::values) return parse_decimal(without_currency(field)).has_value();
   return !field.empty() && field[0] >= '0' && field[0] <= '9';
+}
+
+/// Whether another separator makes more than one field of the first line.
+bool splits_otherwise(std::string_view text, char separator) {
+  Fields fields;
+  return std::ranges::any_of(separators.substr(0, separators.size() - 1), [&](char other) {
+    split_record(text, other, fields);
+    return other != separator && fields.size() > 1;
+  });
 }
 
 class CsvSource final : public RecordSource {
@@ -69,14 +80,17 @@ class CsvSource final : public RecordSource {
       const RecordExtent extent = split_record(text, separator, fields);
       const auto layout = headless ? columns.by_numbers() : columns.match_header(fields);
       if (!layout) return false;
+      if (fields.size() == 1 && splits_otherwise(text, separator)) return false;
       const auto fits = [&](Role role) {
         return !layout->has(role) || layout->index(role) < fields.size();
       };
       if (!std::ranges::all_of(all_roles, fits)) return false;
-      if (headless && !starts_with_digit(fields[layout->index(Role::size)])) return false;
+      if (headless && !starts_like_number(fields[layout->index(Role::size)], columns.subject()))
+        return false;
       if (!headless) header_.assign(fields.begin(), fields.end());
       layout_ = *layout;
-      separator_ = separator;
+      // A lone column has no separator, so a comma in it is part of a number.
+      separator_ = fields.size() == 1 ? '\t' : separator;
       next_line_ = line + (headless ? 0 : extent.lines);
       stream_.skip(available - text.size() + (headless ? 0 : extent.bytes));
       return true;
@@ -108,7 +122,8 @@ class CsvSource final : public RecordSource {
     });
     if (widest.empty()) throw InputError(path_ + ": the file is empty");
     if (columns.match_header(widest))
-      throw InputError(where() + ": no row has a number in the size column");
+      throw InputError(fmt::format("{}: no row has a number in the {} column", where(),
+                                   columns.label(Role::size)));
     throw InputError(where() + ": " + columns.explain_mismatch(widest));
   }
 

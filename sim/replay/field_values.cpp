@@ -58,6 +58,21 @@ std::optional<double> finite_number(std::string_view text) {
   return value && std::isfinite(*value) ? value : std::nullopt;
 }
 
+/// Takes a hyphen or a true minus sign off the text. Gives -1 if there was one, or else 1.
+double take_sign(std::string_view& text) {
+  for (const std::string_view minus : {"-", "\u2212"}) {
+    if (!text.starts_with(minus)) continue;
+    text.remove_prefix(minus.size());
+    return -1;
+  }
+  return 1;
+}
+
+std::optional<double> signed_number(double sign, std::string_view digits) {
+  const auto value = finite_number(digits);
+  return value ? std::optional(sign * *value) : std::nullopt;
+}
+
 }  // namespace
 
 std::optional<double> parse_decimal(std::string_view text) {
@@ -65,18 +80,29 @@ std::optional<double> parse_decimal(std::string_view text) {
   if (text.starts_with('+')) text.remove_prefix(1);
   if (const auto plain = finite_number(text)) return plain;
 
+  const double sign = take_sign(text);
   const std::size_t last = text.find_last_of(".,");
   const bool has_decimals = last != std::string_view::npos && text.find(text[last]) == last;
   auto digits = ungrouped(text.substr(0, has_decimals ? last : text.size()));
   if (!digits) return {};
   if (has_decimals) digits->append(".").append(text.substr(last + 1));
-  return finite_number(*digits);
+  return signed_number(sign, *digits);
+}
+
+std::string_view without_currency(std::string_view text) {
+  // In UTF-8, then in Windows-1252.
+  for (const std::string_view sign : {"$", "\u20AC", "\u00A3", "\u00A5", "\x80", "\xA3", "\xA5"}) {
+    if (text.starts_with(sign)) return runtime::trim(text.substr(sign.size()));
+    if (text.ends_with(sign)) return runtime::trim(text.substr(0, text.size() - sign.size()));
+  }
+  return text;
 }
 
 std::optional<double> parse_grouped(std::string_view text, char mark) {
+  const double sign = take_sign(text);
   if (text.size() < 5 || text[text.size() - 4] != mark) return {};
   const auto digits = ungrouped(text);
-  return digits ? finite_number(*digits) : std::nullopt;
+  return digits ? signed_number(sign, *digits) : std::nullopt;
 }
 
 std::optional<Bytes> parse_size_field(std::string_view text, bool decimal_comma) {

@@ -11,6 +11,9 @@ namespace paddock::sim {
 /// A single point or comma is the decimal mark.
 std::optional<double> parse_decimal(std::string_view text);
 
+/// Without a dollar, euro, pound or yen sign at either end.
+std::string_view without_currency(std::string_view text);
+
 /// The whole number that 1,234 or 1.234 is if `mark` groups thousands; empty for any other form.
 std::optional<double> parse_grouped(std::string_view text, char mark);
 

@@ -1,27 +1,15 @@
 #include <fmt/format.h>
 
 #include <filesystem>
-#include <map>
 
-#include "paddock/runtime/text/decode.hpp"
 #include "paddock/sim/command/scenario_options.hpp"
 #include "paddock/sim/compare/findings.hpp"
 #include "paddock/sim/replay/replay.hpp"
+#include "paddock/sim/replay/trace_flags.hpp"
 #include "paddock/sim/report/format.hpp"
 
 namespace paddock::sim {
 namespace {
-
-template <typename Value>
-std::optional<Value> named_value(const std::string& flag, const std::string& name,
-                                 const std::map<std::string, Value>& values) {
-  if (name.empty()) return {};
-  if (const auto found = values.find(runtime::ascii_lower(name)); found != values.end())
-    return found->second;
-  std::string known;
-  for (const auto& entry : values) known += (known.empty() ? "" : ", ") + entry.first;
-  throw InputError(fmt::format("{}: expected one of {}, not '{}'", flag, known, name));
-}
 
 class ReplayCommand final : public Command {
  public:
@@ -46,10 +34,7 @@ class ReplayCommand final : public Command {
     changes_.sweeping_shorthand(options, "--threshold", "N,...", "cache.threshold",
                                 "Requests in an interval that a candidate must exceed (default 4)");
     changes_.declare(options);
-    options.text("--time-unit", "UNIT", time_unit_,
-                 "Of times that are numbers: ns, us, ms, s, m, h or d");
-    options.text("--date-order", "ORDER", date_order_, "Of dates such as 01/02/2024: dmy or mdy");
-    options.flag("--skip-bad-rows", skip_bad_rows_, "Warn of rows that cannot be read, and go on");
+    format_.declare(options);
     options.flag("--bound", insist_on_bound_,
                  fmt::format("Compute the offline bound even for over {} requests",
                              most_requests_for_unasked_bound));
@@ -81,20 +66,7 @@ class ReplayCommand final : public Command {
  private:
   [[nodiscard]] TraceOptions trace_options() const {
     if (path_.empty()) throw InputError("replay: name a trace; see --help");
-    return {.path = path_ == "-" ? "/dev/stdin" : path_,
-            .columns = ColumnChoice(columns_),
-            .time_unit = named_value<Time>("--time-unit", time_unit_,
-                                           {{"ns", 1e-9},
-                                            {"us", 1e-6},
-                                            {"ms", 1e-3},
-                                            {"s", 1},
-                                            {"m", minute},
-                                            {"h", hour},
-                                            {"d", 24 * hour}}),
-            .date_order = named_value<DateOrder>(
-                "--date-order", date_order_,
-                {{"dmy", DateOrder::day_first}, {"mdy", DateOrder::month_first}}),
-            .skip_bad_rows = skip_bad_rows_};
+    return format_.trace_options(path_, ColumnChoice(columns_));
   }
 
   [[nodiscard]] Scenario scenario_from_flags() const {
@@ -109,9 +81,7 @@ class ReplayCommand final : public Command {
 
   std::string path_;
   std::string columns_;
-  std::string time_unit_;
-  std::string date_order_;
-  bool skip_bad_rows_ = false;
+  TraceFlags format_;
   bool insist_on_bound_ = false;
   ScenarioOptions changes_;
 };

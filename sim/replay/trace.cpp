@@ -42,7 +42,7 @@ Trace::Trace(const TraceOptions& options)
       decimal_comma_(source_->decimal_comma()) {
   if (!options_.time_unit && runtime::ascii_lower(layout_.name(Role::time)).ends_with("_ms"))
     options_.time_unit = 1e-3;
-  if (!layout_.has(Role::time)) {
+  if (!has_times() && options.columns.subject() == Subject::requests) {
     warnings_.push_back(options.path +
                         ": there is no time column, so the rows are taken to be one second apart");
   }
@@ -74,13 +74,19 @@ std::vector<std::string> Trace::warnings() const {
 
 std::optional<Trace::Problem> Trace::read_row(TraceRow& row) {
   const std::string_view file = field(Role::file);
-  if (file.empty()) return Problem{Role::file, "an id"};
+  if (file.empty() && layout_.has(Role::file)) return Problem{Role::file, "an id"};
   if (is_rounded_id(file)) return Problem{Role::file, "a whole id; save the column as text"};
   row.file = hash_id(file);
 
-  const auto size = parse_size_field(field(Role::size), decimal_comma_);
-  if (!size) return Problem{Role::size, "a size in bytes"};
-  row.size = *size;
+  if (options_.columns.subject() == Subject::values) {
+    const auto value = read_number(without_currency(field(Role::size)), Role::size);
+    if (!value) return Problem{Role::size, "a number"};
+    row.value = *value;
+  } else {
+    const auto size = parse_size_field(field(Role::size), decimal_comma_);
+    if (!size) return Problem{Role::size, "a size in bytes"};
+    row.size = *size;
+  }
 
   if (has_subscribers()) {
     if (field(Role::subscriber).empty()) return Problem{Role::subscriber, "an id"};
@@ -100,7 +106,7 @@ std::optional<Trace::Problem> Trace::read_row(TraceRow& row) {
 
 std::optional<Time> Trace::read_time(std::string_view text) {
   if (times_are_numbers_.value_or(true)) {
-    if (const auto number = read_number(text)) {
+    if (const auto number = read_number(text, Role::time)) {
       if (!options_.time_unit) guess_time_unit(*number);
       times_are_numbers_ = true;
       return *number * options_.time_unit.value_or(1);
@@ -123,21 +129,28 @@ std::optional<Time> Trace::read_time(std::string_view text) {
 }
 
 /// In 1,234 or 1.234, the mark that the file's separator makes unlikely as a decimal one groups
-/// thousands, unless other times show that it does not.
-std::optional<double> Trace::read_number(std::string_view text) {
+/// thousands, unless others in the column show that it does not.
+std::optional<double> Trace::read_number(std::string_view text, Role role) {
   const char mark = decimal_comma_ ? '.' : ',';
   const auto grouped = parse_grouped(text, mark);
-  if (grouped && !times_have_thousands_marks_)
-    times_have_thousands_marks_ = discover_grouping(mark);
-  return grouped && times_have_thousands_marks_ == true ? grouped : parse_decimal(text);
+  std::optional<bool>& has_marks = has_thousands_marks_[static_cast<std::size_t>(role)];
+  if (grouped && !has_marks) {
+    has_marks = discover_grouping(mark, role);
+    if (has_marks == true && role != Role::time) {
+      warnings_.push_back(fmt::format("{}: '{}' is taken to be {}, and others like it likewise",
+                                      source_->where(), runtime::decode_text(text), *grouped));
+    }
+  }
+  return grouped && has_marks == true ? grouped : parse_decimal(text);
 }
 
-bool Trace::discover_grouping(char mark) const {
-  require_second_pass(options_, "to tell thousands from decimals in its times");
+bool Trace::discover_grouping(char mark, Role role) const {
+  require_second_pass(options_, fmt::format("to tell thousands from decimals in its {}s",
+                                            options_.columns.label(role)));
   const auto source = open_source(options_);
-  const std::size_t column = layout_.index(Role::time);
+  const std::size_t column = layout_.index(role);
   for (Fields fields; source->next(fields);) {
-    const std::string_view text = column < fields.size() ? fields[column] : "";
+    const std::string_view text = column < fields.size() ? without_currency(fields[column]) : "";
     const std::size_t last_mark = text.find_last_of(".,");
     const bool ends_with_mark = last_mark != std::string_view::npos && text[last_mark] == mark;
     if (ends_with_mark && !parse_grouped(text, mark) && parse_decimal(text)) return false;

@@ -21,6 +21,8 @@ struct TraceRow {
   Bytes size = 0;
   /// 0 if the trace does not say.
   std::uint64_t subscriber = 0;
+  /// In place of `size`, in a table of values.
+  double value = 0;
 };
 
 /// One pass over a CSV file or an SQLite request log. Throws InputError, with file, line and field.
@@ -31,6 +33,7 @@ class Trace {
   /// False at the end.
   bool next(TraceRow& row);
 
+  [[nodiscard]] bool has_times() const { return layout_.has(Role::time); }
   [[nodiscard]] bool has_subscribers() const { return layout_.has(Role::subscriber); }
   [[nodiscard]] std::size_t rows_read() const { return rows_; }
   [[nodiscard]] double share_read() const { return source_->share_read(); }
@@ -45,8 +48,8 @@ class Trace {
 
   std::optional<Problem> read_row(TraceRow& row);
   std::optional<Time> read_time(std::string_view text);
-  std::optional<double> read_number(std::string_view text);
-  [[nodiscard]] bool discover_grouping(char mark) const;
+  std::optional<double> read_number(std::string_view text, Role role);
+  [[nodiscard]] bool discover_grouping(char mark, Role role) const;
   void guess_time_unit(double first);
   [[nodiscard]] DateOrder discover_date_order(std::string_view ambiguous) const;
   [[nodiscard]] std::string describe(const Problem& problem) const;
@@ -60,7 +63,7 @@ class Trace {
   bool decimal_comma_;
   Fields fields_;
   std::optional<bool> times_are_numbers_;
-  std::optional<bool> times_have_thousands_marks_;
+  std::array<std::optional<bool>, all_roles.size()> has_thousands_marks_;
   std::size_t rows_ = 0;
   std::size_t bad_rows_ = 0;
   std::vector<std::string> warnings_;
