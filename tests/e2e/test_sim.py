@@ -5,13 +5,11 @@ import io
 import json
 import os
 import pty
-import shutil
 import subprocess
-from pathlib import Path
 
 import pytest
+from support.sim import SIM, by, charts_drawn, report, run
 
-SIM = Path(__file__).resolve().parents[2] / "build/bin/paddock-sim"
 SMALL = """\
 title: {title}
 duration: 2h
@@ -26,21 +24,6 @@ files:
     zipf_exponent: 1
 """
 SMALL_SWARM = "swarm --peers 2000 --duration 12h --runs 2 --set tracked.diffusion=1%".split()
-
-
-def run(*arguments, **options):
-    command = [SIM, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
-
-
-def report(*arguments, **options):
-    result = run(*arguments, "--json", **options)
-    assert result.returncode == 0, result.stderr
-    return json.loads(result.stdout)
-
-
-def by(key, rows):
-    return {row[key]: row for row in rows}
 
 
 @pytest.fixture
@@ -188,19 +171,7 @@ def test_the_page_draws_its_charts_and_keeps_the_users_text_as_text(small, tmp_p
     assert "\x1b" not in result.stdout and "Choose gain" in result.stdout
     assert "<img" not in page.read_text() and "default-src 'none'" in page.read_text()
 
-    chromium = shutil.which("chromium") or pytest.skip("Chromium is not installed")
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-sync"
-    flags += " --disable-background-networking --disable-component-update"
-    flags += " --no-sandbox" if os.geteuid() == 0 else ""
-    command = [
-        chromium,
-        *flags.split(),
-        f"--user-data-dir={tmp_path}/profile",
-        "--dump-dom",
-        page.as_uri(),
-    ]
-    dom = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
-    assert dom.count('data-drawn="yes"') == dom.count("<canvas id=") == 4
+    assert charts_drawn(page) == 4
 
 
 def test_hiding_sources_moves_the_uploads_to_the_cache():
