@@ -5,6 +5,7 @@
 #include "paddock/cache_peer/serving.hpp"
 #include "paddock/cache_peer/settings.hpp"
 #include "paddock/cache_peer/store/identity.hpp"
+#include "paddock/cache_peer/teamwork.hpp"
 #include "paddock/protocol/core/overloaded.hpp"
 #include "paddock/runtime/service/log.hpp"
 #include "paddock/runtime/storage/list_files.hpp"
@@ -29,8 +30,8 @@ class CacheService : public runtime::Service {
  public:
   CacheService(const runtime::ServiceContext& context, runtime::Config config)
       : config_(std::move(config)),
-        parts_{context.loop, context.log, config_,  counters_, history_,
-               savings_,     usage_,      curator_, store_,    host_},
+        parts_{context.loop, context.log, config_, counters_, history_, savings_,
+               usage_,       curator_,    store_,  host_,     team_},
         counters_(context.metrics),
         usage_(context, config_.cache),
         curator_(policy_settings(config_.cache), fetch_timeout(config_.cache) / 2, fetching_),
@@ -82,20 +83,20 @@ class CacheService : public runtime::Service {
       counters_.refused_malformed.add();
       parts_.log.provoked("closing the link to {}: {}", address.text(), cause);
     };
-    return {.listen = config_.cache.listen,
-            .listen_setting = "cache.listen",
-            .udp = true,
-            .node = {.user = load_identity(context.folder / "user-hash"),
-                     .nick = "Paddock cache",
-                     .uploads = upload_settings(config_.cache),
-                     .downloads = download_settings(config_.cache),
-                     .on_fault = on_fault},
-            .server = {.server = config_.cache.index,
-                       .role = runtime::Role::cache,
-                       .secret = &context.secret},
-            .admit = [this](auto address, std::size_t links) {
-              return serving_.admit(address, links);
-            }};
+    return {
+        .listen = config_.cache.listen,
+        .listen_setting = "cache.listen",
+        .udp = true,
+        .node = {.user = load_identity(context.folder / "user-hash"),
+                 .nick = "Paddock cache",
+                 .uploads = upload_settings(config_.cache),
+                 .downloads = download_settings(config_.cache),
+                 .on_fault = on_fault},
+        .server = {.server = config_.cache.index,
+                   .role = runtime::Role::cache,
+                   .secret = &context.secret},
+        .admit = [this](auto address, std::size_t links) { return serving_.admit(address, links); },
+        .callback_request = [this](const auto& client) { return callback_request(team_, client); }};
   }
 
   void on_logged_in() {
@@ -110,6 +111,7 @@ class CacheService : public runtime::Service {
 
   void on_index_message(const protocol::ServerMessage& message) {
     const auto* control = std::get_if<protocol::UnknownMessage>(&message);
+    if (control != nullptr && receive_about_team(parts_, control->packet())) return;
     const auto decoded = control ? runtime::decode_cache_message(control->packet()) : std::nullopt;
     if (!decoded) return;
     std::visit(
@@ -131,8 +133,15 @@ class CacheService : public runtime::Service {
   void report_state() {
     // An index that reads nothing gains nothing from more heartbeats.
     if (host_.server().queued() > 0) return;
-    host_.server().send(encode(runtime::CacheState{
-        config_.cache.advertise, parts_.uploads().has_room(), config_.cache.interval}));
+    const runtime::CacheFigures figures{curator_.policy().used(),
+                                        parts_.uploads().slots_in_use(),
+                                        counters_.served_bytes.value(),
+                                        counters_.fetched_bytes.value(),
+                                        counters_.served_to_other_sites_bytes.value(),
+                                        counters_.sent_to_caches_bytes.value()};
+    host_.server().send(
+        encode(runtime::CacheState{config_.cache.advertise, parts_.uploads().has_room(),
+                                   config_.cache.interval, config_.cache.capacity, figures}));
   }
 
   void evict(const protocol::FileHash& hash) {
@@ -171,6 +180,7 @@ class CacheService : public runtime::Service {
   Counters counters_;
   History history_;
   Savings savings_;
+  Team team_;
   UsageBook usage_;
   Curator curator_;
   Store store_;

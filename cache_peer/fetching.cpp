@@ -133,7 +133,9 @@ void Fetching::on_hashset(const FileKey& file, const protocol::Hashset& hashset)
 
 void Fetching::on_received(const protocol::PeerKey& from, const FileKey& file,
                            protocol::ByteRange range) {
-  const bool is_subscriber = contains(parts_.config.subscribers, from.address);
+  if (parts_.team.has_cache(from))
+    return parts_.counters.taken_from_caches_bytes.add(range.length());
+  const bool is_subscriber = parts_.is_subscriber(from.address);
   parts_.counters.fetched_bytes.add(range.length());
   parts_.savings.count_fetched(file, range.length(), !is_subscriber);
   if (is_subscriber) parts_.usage.meter().note_received(from.address, file, range);

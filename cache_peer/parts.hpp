@@ -6,6 +6,7 @@
 #include "paddock/cache_peer/admin/history.hpp"
 #include "paddock/cache_peer/curation/curator.hpp"
 #include "paddock/cache_peer/store/store.hpp"
+#include "paddock/cache_peer/team.hpp"
 #include "paddock/runtime/ed2k/peer_host.hpp"
 
 namespace paddock::cache_peer {
@@ -23,6 +24,12 @@ struct Parts {
   Curator& curator;
   Store& store;
   runtime::PeerHost& host;
+  Team& team;
+
+  /// Of this site or another.
+  bool is_subscriber(protocol::Ipv4 address) const {
+    return contains(config.subscribers, address) || team.is_guest(address);
+  }
 
   protocol::Downloads& downloads() const { return host.node().downloads(); }
   protocol::Uploads& uploads() const { return host.node().uploads(); }

@@ -13,7 +13,7 @@ bool Serving::admit(protocol::Ipv4 address, std::size_t links) const {
   if (filtered_.contains(address)) {
     return refuse(parts_.counters.refused_filtered, "in control.ip_filters");
   }
-  if (!contains(parts_.config.subscribers, address) &&
+  if (!parts_.is_subscriber(address) && !parts_.team.has_machine(address) &&
       !parts_.downloads().expects_call_from(address)) {
     return refuse(parts_.counters.refused_strangers, "not in subscribers");
   }
@@ -26,7 +26,7 @@ bool Serving::admit(protocol::Ipv4 address, std::size_t links) const {
 
 const SharedFile* Serving::find(const FileKey& file, protocol::Ipv4 asker) const {
   const bool may_download =
-      contains(parts_.config.subscribers, asker) && !filtered_.contains(asker);
+      (parts_.is_subscriber(asker) || parts_.team.has_machine(asker)) && !filtered_.contains(asker);
   return may_download ? parts_.curator.find(file) : nullptr;
 }
 
@@ -44,6 +44,10 @@ void Serving::on_use_changed(const FileKey& file, bool in_use) {
 }
 
 void Serving::on_sent(const protocol::PeerKey& to, const FileKey& file, const Sent& sent) {
+  if (parts_.team.has_cache(to)) return parts_.counters.sent_to_caches_bytes.add(sent.new_bytes);
+  if (!contains(parts_.config.subscribers, to.address)) {
+    parts_.counters.served_to_other_sites_bytes.add(sent.new_bytes);
+  }
   parts_.curator.on_uploaded(file, sent.new_bytes);
   parts_.savings.count_served(file, sent.new_bytes);
   parts_.usage.meter().count_sent(to.address, sent.new_bytes, runtime::wall_clock());

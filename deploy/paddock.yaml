@@ -69,6 +69,14 @@ radius:
   # Lets only attached subscribers log in.
   #require_attachment: false
 
+# Joins the sites that name the same NATS, which needs JetStream. Give each its own `site`.
+cluster:
+  #nats: []
+  #user: ""
+  #password: ""
+  # Turns TLS on.
+  #ca_file: ""
+
 # List files, which a reload reads again. Relative paths start in this file's folder.
 control:
   #blocked_hashes: []

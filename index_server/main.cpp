@@ -1,6 +1,7 @@
 #include "paddock/index_server/control/list_loader.hpp"
 #include "paddock/index_server/service.hpp"
 #include "paddock/policy/settings.hpp"
+#include "paddock/runtime/cluster/bus.hpp"
 
 int main(int argc, char** argv) {
   using namespace paddock;
@@ -11,5 +12,9 @@ int main(int argc, char** argv) {
        .strategies = policy::strategy_names(),
        .admin_address = [](const runtime::Config& config) { return config.index.admin; },
        .start = index_server::start_index,
-       .check = index_server::check_lists});
+       .check =
+           [](const runtime::Config& config) {
+             index_server::check_lists(config);
+             if (config.cluster.is_on()) runtime::check_nats_access(config.cluster.access);
+           }});
 }

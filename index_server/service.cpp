@@ -1,6 +1,7 @@
 #include "paddock/index_server/service.hpp"
 
 #include "paddock/index_server/admin/api.hpp"
+#include "paddock/index_server/cluster/service/cluster_service.hpp"
 #include "paddock/index_server/control/control_desk.hpp"
 #include "paddock/index_server/control/list_loader.hpp"
 #include "paddock/index_server/core/index.hpp"
@@ -25,7 +26,7 @@ class IndexService final : public runtime::Service {
         worker_(context.loop, [this] { work(); }),
         request_log_(context.loop, context.log, context.metrics, context.folder / "requests.db",
                      config.index.request_log),
-        index_(surroundings(context), config),
+        index_(surroundings(context, config), config),
         desk_(context, config.cache.admin, index_, request_log_),
         publications_(context, config.cache.admin, index_, desk_),
         lists_(context, config, index_, desk_),
@@ -36,9 +37,16 @@ class IndexService final : public runtime::Service {
         dashboard_(context, config,
                    [this] { return index_.directory().clients.subscriber_count(); }) {
     add_admin_api(context.admin, index_, config.site);
+    if (config.cluster.is_on()) cluster_.emplace(context, config.cluster, index_, desk_);
+    context.admin.get("/api/v1/sites", [this](const runtime::HttpRequest&) {
+      return sites_response(index_.directory(), index_.cluster(),
+                            cluster_ ? std::optional(cluster_->nats_state()) : std::nullopt);
+    });
     ticker_.start_every(tick_period);
     context.log.info("listening for eD2k clients on {}", listen_.text());
   }
+
+  ~IndexService() override { cluster_.reset(); }
 
   std::vector<std::string_view> reload(const runtime::Config& config) override {
     runtime::Config applied = config;
@@ -61,7 +69,13 @@ class IndexService final : public runtime::Service {
   std::optional<std::string> trouble() const override { return std::nullopt; }
 
  private:
-  Surroundings surroundings(const runtime::ServiceContext& context) {
+  Surroundings surroundings(const runtime::ServiceContext& context, const runtime::Config& config) {
+    decltype(Surroundings::send_to_sites) send_to_sites;
+    if (config.cluster.is_on()) {
+      send_to_sites = [this](SiteId to, Bytes message, bool wants_answers) {
+        return cluster_ && cluster_->send(to, std::move(message), wants_answers);
+      };
+    }
     return {.log = context.log,
             .metrics = context.metrics,
             .secret = context.secret,
@@ -69,7 +83,8 @@ class IndexService final : public runtime::Service {
             .random = runtime::system_random,
             .send_datagram = [this](const ReturnPath& path, ByteView bytes) { send(path, bytes); },
             .log_request = [this](const SourceRequest& request) { request_log_.add(request); },
-            .wake = [this] { wake(); }};
+            .wake = [this] { wake(); },
+            .send_to_sites = std::move(send_to_sites)};
   }
 
   runtime::UdpSocket udp_socket(runtime::EventLoop& loop, bool is_key_port) {
@@ -117,6 +132,7 @@ class IndexService final : public runtime::Service {
   runtime::UdpSocket udp_;
   runtime::UdpSocket key_udp_;
   Dashboard dashboard_;
+  std::optional<ClusterService> cluster_;
 };
 
 }  // namespace

@@ -14,7 +14,7 @@ packaging_packages=(dpkg-dev file)
 test_packages=(
   amule-daemon amule-utils iproute2 nftables python3-pytest python3-pytest-xdist python3-yaml rhash
   chromium chromium-driver freeradius-utils python3-selenium python3-pytest-rerunfailures
-  lintian man-db systemd nats-server
+  lintian man-db systemd openssl libpcre2-8-0
 )
 lint_packages=(black clang-format clang-tidy eslint flake8 git mypy shellcheck)
 
@@ -46,16 +46,25 @@ install_for() {
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
 }
 
-# Debian's promtool comes with a Prometheus server, which would start and listen if it were
-# installed. So only that one program is unpacked, into the folder given.
-unpack_promtool() (
-  if [[ -x $1/promtool ]] || command -v promtool >/dev/null || ! command -v apt-get >/dev/null; then
+# Installing these packages would start a server that listens on every address. So only the program
+# is unpacked, into the folder given. Usage: unpack_program FOLDER PACKAGE PATH_IN_PACKAGE
+unpack_program() (
+  local name=${3##*/}
+  if [[ -x $1/$name ]] || command -v "$name" >/dev/null || ! command -v apt-get >/dev/null; then
     return
   fi
   mkdir -p "$1"
   cd "$1" || return
-  apt-get download -qq prometheus >&2 ||
-    { as_root apt-get update -qq && apt-get download -qq prometheus; } >&2
-  dpkg-deb --fsys-tarfile prometheus_*.deb | tar -x --strip-components=3 ./usr/bin/promtool
-  rm -f prometheus_*.deb
+  apt-get download -qq "$2" >&2 ||
+    { as_root apt-get update -qq && apt-get download -qq "$2"; } >&2
+  dpkg-deb --fsys-tarfile "$2"_*.deb | tar -x --strip-components=3 ".$3"
+  rm -f "$2"_*.deb
 )
+
+unpack_nats() { unpack_program "$1" nats-server /usr/sbin/nats-server; }
+
+unpack_test_programs() {
+  unpack_nats "$1"
+  unpack_program "$1" nginx /usr/sbin/nginx
+  unpack_program "$1" prometheus /usr/bin/promtool
+}

@@ -24,6 +24,13 @@ Counters::Counters(runtime::Metrics& metrics)
           metrics.counter("cache_served_wire_bytes_total",
                           "Data as it was sent: packed, framed, and again after a broken link")),
       fetched_bytes(metrics.counter("cache_fetched_bytes_total", "File bytes taken from sources")),
+      served_to_other_sites_bytes(
+          metrics.counter("cache_served_to_other_sites_bytes_total",
+                          "Of the bytes served, those for other sites' subscribers")),
+      sent_to_caches_bytes(
+          metrics.counter("cache_sent_to_caches_bytes_total", "File bytes sent to other caches")),
+      taken_from_caches_bytes(metrics.counter("cache_taken_from_caches_bytes_total",
+                                              "File bytes taken from other caches")),
       admissions(metrics.counter("cache_admissions_total", "Files that the strategy admitted")),
       fetches_completed(
           metrics.counter("cache_fetches_completed_total", "Files fetched whole and verified")),

@@ -17,6 +17,9 @@ struct Counters {
   runtime::Counter served_bytes;
   runtime::Counter served_wire_bytes;
   runtime::Counter fetched_bytes;
+  runtime::Counter served_to_other_sites_bytes;
+  runtime::Counter sent_to_caches_bytes;
+  runtime::Counter taken_from_caches_bytes;
   runtime::Counter admissions;
   runtime::Counter fetches_completed;
   runtime::Counter bad_parts;

@@ -39,6 +39,7 @@ bool Curator::resume(const SharedFile& file) {
 }
 
 void Curator::on_demand(const runtime::Demand& demand, TimePoint now) {
+  is_shared_out_ = demand.is_shared_out;
   // An index that has just started counts from anywhere. Its empty past must not age our ranks.
   if (std::exchange(is_new_link_, false) && interval_ && demand.files.empty() &&
       interval_ != demand.interval && interval_ != demand.interval + 1) {
@@ -112,6 +113,11 @@ void Curator::on_fetched(SharedFile file) {
 }
 
 void Curator::on_uploaded(const FileKey& file, std::uint64_t bytes) {
+  if (is_shared_out_) {
+    // Its requests go to other caches. Credit for serving it would keep a spare copy for ever.
+    const auto status = policy_.status(id_of(file));
+    if (status && status->requests == 0 && status->previous_requests == 0) return;
+  }
   policy_.uploaded(id_of(file), bytes);
 }
 
@@ -136,6 +142,11 @@ bool Curator::pin(const FileKey& file, std::string name) {
   if (!try_pin(file, name)) return false;
   pins_[file] = std::move(name);
   return true;
+}
+
+bool Curator::pin_when_room(const FileKey& file, const std::string& name) {
+  pins_[file] = name;
+  return try_pin(file, name);
 }
 
 bool Curator::try_pin(const FileKey& file, const std::string& name) {

@@ -70,6 +70,8 @@ class Curator {
   /// Keeps the file whatever its popularity, and fetches it until it is whole. False if there is no
   /// room even after evicting all that may be evicted.
   bool pin(const FileKey& file, std::string name);
+  /// The same, but without room the pin stays on the list and waits.
+  bool pin_when_room(const FileKey& file, const std::string& name);
   /// Returns whether the hash was pinned.
   bool unpin(const protocol::FileHash& hash);
   /// Discards every file with this hash, in use or not.
@@ -118,6 +120,7 @@ class Curator {
   Orders& orders_;
   std::optional<std::uint64_t> interval_;
   bool is_new_link_ = false;
+  bool is_shared_out_ = false;
   absl::flat_hash_map<policy::FileId, Known> known_;
   std::map<FileKey, SharedFile> held_;
   std::map<FileKey, std::string> pins_;

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include "paddock/cli/admin/sites_text.hpp"
 #include "paddock/cli/command/command.hpp"
 #include "paddock/cli/site/service.hpp"
 #include "paddock/cli/terminal/output.hpp"
@@ -27,6 +28,15 @@ Json examine(const Service& service) {
     if (health.trouble.empty()) note("unhealthy", error.what());
   }
   return found;
+}
+
+/// Null if the index does not tell, which its own state explains.
+Json examine_sites(const Service& index) {
+  try {
+    return index.call({.path = "/api/v1/sites"});
+  } catch (const std::runtime_error&) {
+    return nullptr;
+  }
 }
 
 std::uint64_t figure(const Json& status, const char* key) {
@@ -101,6 +111,9 @@ class StatusCommand final : public Command {
       if (state == "down") ++down;
     }
     report["healthy"] = troubles.empty();
+    const Json cluster = report["index"].contains("version") ? examine_sites(services[0]) : Json();
+    const bool shows_sites = cluster.is_object() && has_company(cluster);
+    if (shows_sites) report["cluster"] = cluster;
 
     if (json_) {
       print_json(report);
@@ -108,6 +121,7 @@ class StatusCommand final : public Command {
       print(service_text("index", report["index"], index_lines) +
             service_text("cache", report["cache"], cache_lines) +
             service_text("crawler", report["crawler"], crawler_lines));
+      if (shows_sites) print('\n' + sites_text(cluster));
     }
     if (troubles.empty()) return 0;
     complain(down == services.size()

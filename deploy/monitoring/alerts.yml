@@ -89,3 +89,19 @@ groups:
         annotations:
           summary: None of the outside servers can be asked
           description: The dashboard shows each server's last error.
+
+      - alert: PaddockCutOff
+        expr: paddock_index_nats_connected == 0 or paddock_index_rules_in_step == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: The site has no working link to NATS
+          description: Other sites' blocks do not reach it. `paddock status` gives the cause.
+
+      - alert: PaddockSiteAway
+        expr: paddock_site_up == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: The site {{ $labels.name }} is not heard at {{ $labels.instance }}
+          description: The other caches take over its files. It is forgotten after 24 hours.

@@ -18,29 +18,42 @@ using runtime::HttpRequest;
 using runtime::HttpResponse;
 using runtime::json_response;
 
-std::size_t cached_file_count(const Directory& directory) {
-  const CacheStatus& cache = directory.cache;
-  return cache.is_alive ? directory.catalog.share_of(cache.client->slot).size() : 0;
+/// The site's caches that are alive, taken together.
+struct CacheTotals {
+  bool is_alive = false;
+  bool has_room = false;
+  std::size_t files = 0;
+};
+
+CacheTotals cache_totals(const Directory& directory) {
+  CacheTotals totals;
+  for (const CacheStatus& cache : directory.caches) {
+    if (!cache.is_alive) continue;
+    totals.is_alive = true;
+    totals.has_room = totals.has_room || cache.has_room;
+    totals.files += directory.catalog.share_of(cache.client->slot).size();
+  }
+  return totals;
 }
 
 Json status_of(const Directory& directory, const std::string& site, TimePoint start) {
   const auto hiding = static_cast<std::size_t>(directory.config.source_hiding);
   const auto uptime = std::chrono::duration_cast<std::chrono::seconds>(directory.now() - start);
-  return {{"site", site},
-          {"version", runtime::version()},
-          {"uptime_seconds", uptime.count()},
-          {"clients", directory.clients.subscriber_count()},
-          {"low_id_clients", directory.clients.low_id_count()},
-          {"files", directory.catalog.file_count()},
-          {"sources", directory.catalog.source_count()},
-          {"source_hiding", runtime::source_hiding_names.at(hiding)},
-          {"cache",
-           {{"connected", directory.cache.is_alive},
-            {"files", cached_file_count(directory)},
-            {"has_room", directory.cache.is_alive && directory.cache.has_room}}},
-          {"crawler",
-           {{"connected", directory.crawler.client != nullptr},
-            {"usable_servers", directory.crawler.usable_servers}}}};
+  const CacheTotals caches = cache_totals(directory);
+  return {
+      {"site", site},
+      {"version", runtime::version()},
+      {"uptime_seconds", uptime.count()},
+      {"clients", directory.clients.subscriber_count()},
+      {"low_id_clients", directory.clients.low_id_count()},
+      {"files", directory.catalog.file_count()},
+      {"sources", directory.catalog.source_count()},
+      {"source_hiding", runtime::source_hiding_names.at(hiding)},
+      {"cache",
+       {{"connected", caches.is_alive}, {"files", caches.files}, {"has_room", caches.has_room}}},
+      {"crawler",
+       {{"connected", directory.crawler.client != nullptr},
+        {"usable_servers", directory.crawler.usable_servers}}}};
 }
 
 Json file_json(const FileKey& file, const std::string& name) {
@@ -53,11 +66,11 @@ Json file_json(const FileKey& file, const std::string& name) {
 
 Json results_of(const Directory& directory, const Page& page) {
   Json results = Json::array();
-  page.for_each(directory.catalog, [&](const FileRecord& record, FileId file) {
+  page.for_each(directory.catalog, [&](const FileRecord& record, FileId /*file*/) {
     Json& result = results.emplace_back(file_json(record.file, record.name));
     result["sources"] = record.sources;
     result["complete_sources"] = record.complete_sources;
-    result["cached"] = directory.is_served_by_cache(file);
+    result["cached"] = directory.is_served_by_any_cache(record.file);
   });
   return {{"results", std::move(results)}, {"more", page.more}};
 }
@@ -87,7 +100,7 @@ Json popular_files(const Index& index, const HttpRequest& request) {
     file["requests"] = popularity.requests(key);
     file["previous_requests"] = popularity.previous_requests(key);
     file["sources"] = demand.sources;
-    file["cached"] = directory.is_served_by_cache(directory.catalog.find(key));
+    file["cached"] = directory.is_served_by_any_cache(key);
   }
   return {{"interval", popularity.interval()},
           {"interval_seconds", std::chrono::duration<double>(popularity.interval_length()).count()},
@@ -107,9 +120,9 @@ void add_gauges(const Directory& directory) {
   gauge("index_sources", "Pairs of a file and a client that offers it.",
         [&] { return directory.catalog.source_count(); });
   gauge("index_cache_connected", "1 while the cache is alive.",
-        [&] { return directory.cache.is_alive; });
+        [&] { return cache_totals(directory).is_alive; });
   gauge("index_cached_files", "Files that the cache serves.",
-        [&] { return cached_file_count(directory); });
+        [&] { return cache_totals(directory).files; });
   gauge("index_crawler_connected", "1 while the crawler is logged in.",
         [&] { return directory.crawler.client != nullptr; });
   gauge("index_buffered_bytes", "Memory in unfinished packets and unsent answers.",

@@ -1,5 +1,7 @@
 #include "paddock/index_server/control/control_desk.hpp"
 
+#include <fmt/format.h>
+
 #include "paddock/index_server/control/control_json.hpp"
 #include "paddock/index_server/core/index.hpp"
 #include "paddock/index_server/demand/request_log.hpp"
@@ -36,6 +38,11 @@ protocol::FileLink link_given(std::string_view text) {
   }
 }
 
+/// The record of an erasure must not name the subscriber.
+std::string kind_of_subscriber(const std::string& subscriber) {
+  return Ipv4::parse(subscriber) ? "an address" : "an IMSI or MSISDN";
+}
+
 /// A bare hash gives no name and no size.
 protocol::FileLink hash_or_link_given(std::string_view text) {
   if (const auto hash = FileHash::parse(runtime::trim(text))) return {.file = {*hash, 0}};
@@ -57,6 +64,7 @@ ControlDesk::ControlDesk(const runtime::ServiceContext& context, Endpoint cache_
       cache_worker_(context.loop) {
   for (const FileHash& hash : store_.pins()) index.enforcer().set_pinned(hash, true);
   for (const Block& block : store_.blocks()) index.enforcer().block(block.hash);
+  index.cluster().erasures().set_log_eraser(std::bind_front(&ControlDesk::erase_for_site, this));
 
   using Handler = void (ControlDesk::*)(const Request&, const Reply&);
   const auto route = [&](const char* method, const char* path, Handler handler) {
@@ -83,6 +91,46 @@ void ControlDesk::record(std::string action, std::string target, std::string det
              });
 }
 
+void ControlDesk::watch_rules(OnRules on_rules) {
+  on_rules_ = std::move(on_rules);
+  if (!on_rules_) return;
+  with_store([](const Response&) {},
+             [this]() -> Then { return [this, all = store_.versions()] { report_rules(all); }; });
+}
+
+void ControlDesk::report_rules(const std::vector<RuleVersion>& versions) const {
+  if (on_rules_) on_rules_(versions);
+}
+
+void ControlDesk::adopt(const std::vector<RuleVersion>& versions,
+                        const std::function<void(bool)>& done) {
+  store_worker_.submit(
+      [this, versions, done]() -> Then {
+        return [this, done, holding = store_.adopt(versions, unix_time_ms())] {
+          for (const RuleVersion& rule : holding) enforce(rule);
+          report_rules(holding);
+          done(true);
+        };
+      },
+      [this, versions, done](const std::string& cause) {
+        log_.provoked("cannot store other sites' blocks and pins: {}; trying again", cause);
+        // What is forbidden must not wait for the disk.
+        for (const RuleVersion& rule : versions) {
+          if (rule.kind == RuleKind::block && rule.is_active) enforce(rule);
+        }
+        done(false);
+      });
+}
+
+void ControlDesk::enforce(const RuleVersion& rule) {
+  const FileHash& hash = rule.file.hash;
+  if (rule.kind == RuleKind::pin) {
+    index_.enforcer().set_pinned(hash, rule.is_active);
+  } else if (rule.is_active != index_.directory().rules.blocks.contains(hash)) {
+    rule.is_active ? index_.enforcer().block(hash) : index_.enforcer().unblock(hash);
+  }
+}
+
 void ControlDesk::list_blocks(const Request& /*request*/, const Reply& reply) {
   with_store(reply, [this, reply] {
     reply(blocks_response(store_.blocks()));
@@ -101,8 +149,10 @@ void ControlDesk::block(const Request& request, const Reply& reply) {
   const Block wanted{link.file.hash, std::string(protocol::truncate_utf8(name, longest_text)),
                      reason, unix_time_ms()};
   with_store(reply, [this, reply, wanted]() -> Then {
-    return [this, reply, stored = store_.block(wanted)] {
+    const Block stored = store_.block(wanted);
+    return [this, reply, stored, versions = store_.versions(stored.hash)] {
       index_.enforcer().block(stored.hash);
+      report_rules(versions);
       log_.info("blocked {}", stored.hash.hex());
       reply(block_response(stored));
     };
@@ -112,7 +162,9 @@ void ControlDesk::block(const Request& request, const Reply& reply) {
 void ControlDesk::unblock(const Request& request, const Reply& reply) {
   const FileHash hash = hash_or_link_given(request.parameter("hash")).file.hash;
   with_store(reply, [this, reply, hash]() -> Then {
-    return [this, reply, hash, was_blocked = store_.unblock(hash, unix_time_ms())] {
+    const bool was_blocked = store_.unblock(hash, unix_time_ms());
+    return [this, reply, hash, was_blocked, versions = store_.versions(hash)] {
+      report_rules(versions);
       const bool is_listed = index_.directory().rules.is_listed(hash);
       if (was_blocked) {
         index_.enforcer().unblock(hash);
@@ -140,15 +192,17 @@ void ControlDesk::pin(const Request& request, const Reply& reply) {
   }
   // The cache may ask for sources before it answers, so the approval comes first.
   const bool is_new = index_.enforcer().set_pinned(hash, true);
-  ask_cache(request, [this, reply, hash, is_new, name = link.name](const Response& answer) {
+  ask_cache(request, [this, reply, hash, is_new, link](const Response& answer) {
     if (!is_success(answer)) {
       if (is_new) index_.enforcer().set_pinned(hash, false);
       return reply(answer);
     }
-    with_store(reply, [this, reply, hash, name, answer] {
-      store_.pin(hash, name, unix_time_ms());
-      reply(answer);
-      return Then();
+    with_store(reply, [this, reply, link, answer]() -> Then {
+      store_.pin(link.file.hash, link.name, unix_time_ms(), link.file.size);
+      return [this, reply, answer, versions = store_.versions(link.file.hash)] {
+        report_rules(versions);
+        reply(answer);
+      };
     });
   });
 }
@@ -162,8 +216,9 @@ void ControlDesk::unpin(const Request& request, const Reply& reply) {
     if (!is_success(answer) && answer.status != http_not_found) return reply(answer);
     with_store(reply, [this, reply, hash, answer]() -> Then {
       store_.unpin(hash, is_success(answer), unix_time_ms());
-      return [this, reply, hash, answer] {
+      return [this, reply, hash, answer, versions = store_.versions(hash)] {
         index_.enforcer().set_pinned(hash, false);
+        report_rules(versions);
         reply(answer);
       };
     });
@@ -178,33 +233,71 @@ void ControlDesk::erase(const Request& request, const Reply& reply) {
   if (subscriber.empty()) {
     throw std::invalid_argument("give an IPv4 address, or an IMSI or MSISDN of 5 to 15 digits");
   }
-  request_log_.erase(
-      address ? pseudonyms_of(secret_, *address) : pseudonyms_of(secret_, subscriber),
+  erase_requests(
+      subscriber,
       [this, reply, subscriber](std::uint64_t rows) { erase_usage(subscriber, rows, reply); },
       [reply](const std::string& cause) {
         reply(error_response(500, "the request log could not be erased: " + cause));
       });
 }
 
+void ControlDesk::erase_requests(const std::string& subscriber,
+                                 std::function<void(std::uint64_t)> on_done,
+                                 runtime::Worker::OnError on_error) {
+  const auto address = Ipv4::parse(subscriber);
+  request_log_.erase(
+      address ? pseudonyms_of(secret_, *address) : pseudonyms_of(secret_, subscriber),
+      std::move(on_done), std::move(on_error));
+}
+
+void ControlDesk::erase_for_site(const std::string& subscriber,
+                                 const std::function<void(std::optional<std::uint64_t>)>& done) {
+  record("erase", kind_of_subscriber(subscriber), "for another site");
+  erase_requests(subscriber, done, [this, done](const std::string& cause) {
+    log_.error("the request log could not be erased for another site: {}", cause);
+    done(std::nullopt);
+  });
+}
+
 void ControlDesk::erase_usage(const std::string& subscriber, std::uint64_t requests,
                               const Reply& reply) {
-  const std::string kind = Ipv4::parse(subscriber) ? "an address" : "an IMSI or MSISDN";
   const Request order{"DELETE", "/api/v1/usage", {{"subscriber", subscriber}}};
-  ask_cache(order, [this, reply, requests, kind](const Response& answer) {
+  ask_cache(order, [this, subscriber, requests, reply](const Response& answer) {
     const auto records = erased_count_in(answer);
-    const std::string detail = fmt::format("requests: {}; usage records: {}", requests,
-                                           records ? std::to_string(*records) : "failed");
-    const Response result =
-        records ? erasure_response(requests, *records)
-                : error_response(http_bad_gateway,
-                                 fmt::format("the request log is erased, but not the usage "
-                                             "records, so try again: {}",
-                                             runtime::trim(answer.body)));
-    with_store(reply, [this, reply, kind, detail, result] {
-      store_.record({unix_time_ms(), "erase", kind, detail});
-      reply(result);
-      return Then();
-    });
+    const auto failure =
+        records ? std::nullopt : std::optional(std::string(runtime::trim(answer.body)));
+    index_.cluster().erasures().start(
+        subscriber, [this, subscriber, requests, records, failure, reply](Erasures::Result result) {
+          result.requests += requests;
+          result.usage_records += records.value_or(0);
+          finish_erasure(subscriber, result, failure, reply);
+        });
+  });
+}
+
+void ControlDesk::finish_erasure(const std::string& subscriber, const Erasures::Result& result,
+                                 const std::optional<std::string>& cache_failure,
+                                 const Reply& reply) {
+  std::string detail = fmt::format("requests: {}; usage records: {}", result.requests,
+                                   cache_failure ? "failed" : std::to_string(result.usage_records));
+  Response response = erasure_response(result.requests, result.usage_records);
+  if (!result.unconfirmed.empty()) {
+    const std::string sites = fmt::format("{}", fmt::join(result.unconfirmed, ", "));
+    detail += "; not confirmed at " + sites;
+    response = error_response(
+        http_bad_gateway,
+        "the rest is erased, but an index or a cache is down at these sites, so try again: " +
+            sites);
+  }
+  if (cache_failure) {
+    response = error_response(
+        http_bad_gateway,
+        "the request log is erased, but not the usage records, so try again: " + *cache_failure);
+  }
+  with_store(reply, [this, reply, kind = kind_of_subscriber(subscriber), detail, response] {
+    store_.record({unix_time_ms(), "erase", kind, detail});
+    reply(response);
+    return Then();
   });
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "paddock/index_server/cluster/erasures.hpp"
 #include "paddock/index_server/control/control_store.hpp"
 #include "paddock/runtime/admin/admin_server.hpp"
 #include "paddock/runtime/loop/worker.hpp"
@@ -22,6 +23,13 @@ class ControlDesk {
   /// For an action that did not come through the API.
   void record(std::string action, std::string target, std::string detail);
 
+  using OnRules = std::function<void(const std::vector<RuleVersion>&)>;
+  /// Hands over all stored versions of blocks and pins, and from then on those of each change.
+  void watch_rules(OnRules on_rules);
+  /// Stores and enforces those from other sites that are newer than its own.
+  void adopt(const std::vector<RuleVersion>& versions,
+             const std::function<void(bool is_stored)>& done);
+
  private:
   using Request = runtime::HttpRequest;
   using Response = runtime::HttpResponse;
@@ -35,6 +43,14 @@ class ControlDesk {
   void unpin(const Request& request, const Reply& reply);
   void erase(const Request& request, const Reply& reply);
   void erase_usage(const std::string& subscriber, std::uint64_t requests, const Reply& reply);
+  void finish_erasure(const std::string& subscriber, const Erasures::Result& result,
+                      const std::optional<std::string>& cache_failure, const Reply& reply);
+  void erase_requests(const std::string& subscriber, std::function<void(std::uint64_t)> on_done,
+                      runtime::Worker::OnError on_error);
+  void erase_for_site(const std::string& subscriber,
+                      const std::function<void(std::optional<std::uint64_t>)>& done);
+  void enforce(const RuleVersion& rule);
+  void report_rules(const std::vector<RuleVersion>& versions) const;
   void list_actions(const Request& request, const Reply& reply);
 
   /// If the job throws, `reply` gets the cause.
@@ -47,6 +63,7 @@ class ControlDesk {
   Endpoint cache_admin_;
   Index& index_;
   RequestLog& request_log_;
+  OnRules on_rules_;
   ControlStore store_;
   runtime::Worker store_worker_;
   /// Apart from the other, so that a block never waits for the cache.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "paddock/index_server/vocabulary.hpp"
+#include "paddock/index_server/cluster/rules/rule_version.hpp"
 #include "paddock/runtime/storage/database.hpp"
 
 namespace paddock::index_server {
@@ -29,10 +29,17 @@ class ControlStore {
   Block block(const Block& block);
   /// False if it was not blocked.
   bool unblock(const FileHash& hash, std::int64_t time_ms);
-  void pin(const FileHash& hash, std::string_view name, std::int64_t time_ms);
+  void pin(const FileHash& hash, std::string_view name, std::int64_t time_ms,
+           std::uint64_t size = 0);
   /// `is_confirmed` says that the cache had the pin.
   void unpin(const FileHash& hash, bool is_confirmed, std::int64_t time_ms);
   void record(const AdminAction& action);
+
+  /// Takes those that are newer than its own, and returns the versions that now hold for their
+  /// hashes. A pin never outweighs a block: it is ended, by a version of this site's.
+  std::vector<RuleVersion> adopt(std::span<const RuleVersion> versions, std::int64_t time_ms);
+  /// Of one hash, or of all.
+  std::vector<RuleVersion> versions(const std::optional<FileHash>& hash = std::nullopt);
 
   // Newest first.
   std::vector<Block> blocks();
@@ -40,6 +47,13 @@ class ControlStore {
   std::vector<FileHash> pins();
 
  private:
+  /// For a change made at this site.
+  void stamp(RuleVersion rule);
+  void save(const RuleVersion& rule);
+  void apply(const RuleVersion& rule, std::int64_t time_ms);
+  /// Returns its name, if there was one.
+  std::optional<std::string> end_pin(const FileHash& hash, std::int64_t time_ms);
+
   runtime::Database database_;
 };
 

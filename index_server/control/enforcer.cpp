@@ -93,15 +93,18 @@ void Enforcer::rescreen(const FileHash& hash) {
     for (NameId id = catalog[file].first_name; id != NameId::none; id = catalog.names()[id].next) {
       catalog.rescreen(id);
     }
-    directory_.popularity.touch(catalog[file].key());
+    directory_.touch(catalog[file].key());
   });
 }
 
 void Enforcer::review_cache() {
-  if (directory_.cache.client == nullptr) return;
   const Catalog& catalog = directory_.catalog;
-  for (const FileId id : catalog.share_of(directory_.cache.client->slot)) {
-    if (let_cache_have(catalog[id].key()) && directory_.is_forbidden(id)) evict(catalog[id].key());
+  for (const CacheStatus& cache : directory_.caches) {
+    if (cache.client == nullptr) continue;
+    for (const FileId id : catalog.share_of(cache.client->slot)) {
+      const FileKey file = catalog[id].key();
+      if (let_cache_have(file) && directory_.is_forbidden(id)) evict(file);
+    }
   }
   for (const FileKey& file : pushes_.cache_asks()) {
     // Where the cache holds it, it has been judged above.
@@ -110,11 +113,13 @@ void Enforcer::review_cache() {
 }
 
 void Enforcer::evict(const FileKey& file) {
-  if (directory_.cache.client == nullptr) return;
-  directory_.counters.evictions_ordered.add();
-  directory_.cache.client->link->send(encode(runtime::Evict{file.hash}));
+  for (const CacheStatus& cache : directory_.caches) {
+    if (cache.client == nullptr) continue;
+    directory_.counters.evictions_ordered.add();
+    cache.client->link->send(encode(runtime::Evict{file.hash}));
+  }
   // The next report gives it no sources, so that the cache does not admit it again.
-  directory_.popularity.touch(file);
+  directory_.touch(file);
 }
 
 }  // namespace paddock::index_server

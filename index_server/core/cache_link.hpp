@@ -5,13 +5,18 @@
 
 namespace paddock::index_server {
 
-/// The index's dealings with the cache: whether it is alive, and what it hears of demand.
+/// The index's dealings with one cache: whether it is alive, and what it hears of demand.
 class CacheLink {
  public:
   /// Six heartbeats: more than a hiccup, and soon enough for sources to be ordinary within 2 s.
   static constexpr Duration longest_silence = 6 * runtime::cache_heartbeat;
 
-  CacheLink(Directory& directory, Pushes& pushes) : directory_(directory), pushes_(pushes) {}
+  CacheLink(Directory& directory, Pushes& pushes) : CacheLink(directory, pushes, directory.cache) {}
+  CacheLink(Directory& directory, Pushes& pushes, CacheStatus& status)
+      : directory_(directory), pushes_(pushes), status_(status) {}
+
+  /// Null while no cache is attached.
+  Client* client() const { return status_.client; }
 
   void attach(Client& cache);
   /// Call this while the cache's files are still in the catalog.
@@ -34,6 +39,8 @@ class CacheLink {
 
   Directory& directory_;
   Pushes& pushes_;
+  CacheStatus& status_;
+  bool was_shared_out_ = false;
   bool has_given_state_ = false;
   TimePoint last_heard_;
   bool was_overdue_ = false;

@@ -4,9 +4,14 @@
 #include "paddock/index_server/clients/clients.hpp"
 #include "paddock/index_server/clients/gate.hpp"
 #include "paddock/index_server/clients/outbox.hpp"
+#include "paddock/index_server/cluster/caches/hearsay.hpp"
+#include "paddock/index_server/cluster/caches/roster.hpp"
+#include "paddock/index_server/cluster/link/site_line.hpp"
+#include "paddock/index_server/cluster/low_id_aliases.hpp"
 #include "paddock/index_server/demand/popularity.hpp"
 #include "paddock/index_server/publications/watches.hpp"
 #include "paddock/index_server/sources/outside_files.hpp"
+#include "paddock/runtime/config/cluster_config.hpp"
 
 namespace paddock::index_server {
 
@@ -21,6 +26,10 @@ struct CacheStatus {
   bool has_room = false;
   /// May be unspecified.
   Ipv4 advertised;
+  /// As it was last given.
+  runtime::CacheState state;
+  /// The requests that fall to it while the files are shared out among several caches.
+  std::optional<Popularity> share;
 
   /// Where a client that reached the index at `local_address` reaches the cache.
   Ipv4 address_for(Ipv4 local_address) const {
@@ -59,8 +68,24 @@ struct Directory {
 
   TimePoint now() const { return surroundings.now(); }
 
-  /// Whether the cache is alive and holds the file, which may be FileId::none.
+  /// Whether a cache of this site is alive and holds the file, which may be FileId::none.
   bool is_served_by_cache(FileId id) const;
+  /// The same for any site.
+  bool is_served_by_any_cache(const FileKey& file) const;
+  /// The file may be FileId::none.
+  bool holds(const Client& holder, FileId id) const;
+
+  // These give null unless such a cache is logged in here.
+  const CacheStatus* cache_at(ClientSlot slot) const;
+  CacheStatus* cache_with(CacheId id);
+  /// Sends to each cache that is logged in.
+  void tell_caches(const Bytes& frames) const;
+  /// Its share of the requests, brought to the running interval.
+  Popularity& share_of(CacheStatus& sharer) const;
+  /// Has the file's sources and name reported again, to whichever cache may want it.
+  void touch(const FileKey& file);
+  /// Notes for the other sites that the cache has gained or lost the file.
+  void note_holding(const Client& holder, const FileKey& file, bool is_held);
 
   /// Whether the rules forbid the file under all its names. It may be FileId::none.
   bool is_forbidden(FileId id) const;
@@ -68,10 +93,12 @@ struct Directory {
   bool can_ask_crawler() const;
   void ask_crawler(Bytes question) const;
   /// When to give up on a question asked now, so that the answer leaves in time.
-  TimePoint crawler_deadline() const { return now() + config.crawler_deadline - tick_period; }
+  TimePoint crawler_deadline() const;
 
   Surroundings surroundings;
+  std::string site_name;
   runtime::IndexConfig config;
+  runtime::ClusterConfig cluster;
   std::vector<protocol::AddressRange> subscribers;
   Counters counters;
   Rules rules;
@@ -87,8 +114,23 @@ struct Directory {
   Catalog catalog;
   OutsideFiles outside;
   Popularity popularity;
-  CacheStatus cache;
+  /// A cache that logs in takes the first free place.
+  std::deque<CacheStatus> caches{1};
+  /// The only one, on most sites.
+  CacheStatus& cache = caches.front();
+  bool has_had_cache = false;
   CrawlerStatus crawler;
+
+  SiteLine line{surroundings};
+  Roster roster;
+  /// What other sites' subscribers have, as far as this site has asked.
+  OutsideFiles elsewhere;
+  LowIdAliases aliases;
+  Hearsay hearsay;
+  /// What the other sites have yet to be told.
+  Stock news;
+  /// Files pinned at another site, whose cache gets until then to fetch them for everyone.
+  absl::flat_hash_map<FileHash, TimePoint> awaited_copies;
 };
 
 }  // namespace paddock::index_server

@@ -15,17 +15,29 @@ using namespace std::chrono_literals;
 
 constexpr std::uint8_t search_opcode = 0x16;
 
+/// The same cache, or another that subscribers would dial at the same place.
+bool is_replaced_by(const CacheStatus& cache, const Arrival& arrival) {
+  const Client& earlier = *cache.client;
+  if (earlier.user == arrival.login.user) return true;
+  const bool are_both_here = earlier.address.is_loopback() && arrival.address.is_loopback() &&
+                             cache.advertised.is_unspecified();
+  return earlier.port == arrival.login.port &&
+         (earlier.address == arrival.address || are_both_here);
+}
+
 }  // namespace
 
 Index::Index(Surroundings surroundings, const runtime::Config& config)
     : directory_(std::move(surroundings), config.cache.interval) {
+  directory_.site_name = config.site;
   configure(config);
 }
 
 void Index::configure(const runtime::Config& config) {
   directory_.config = config.index;
+  directory_.cluster = config.cluster;
   directory_.subscribers = config.subscribers;
-  if (!has_had_cache_) directory_.popularity.set_interval_length(config.cache.interval);
+  if (!directory_.has_had_cache) directory_.popularity.set_interval_length(config.cache.interval);
   directory_.gate.require_attachment(config.radius.require_attachment);
   directory_.presence.set_limits({config.radius.max_contexts, config.radius.forget_after});
   dismiss_barred();
@@ -99,8 +111,8 @@ Client& Index::log_in(Link& link, const Arrival& arrival) {
                                            .arrived = directory_.now(),
                                            .refreshed = directory_.now()});
   if (client.kind == ClientKind::cache) {
-    has_had_cache_ = true;
-    cache_link_.attach(client);
+    directory_.has_had_cache = true;
+    link_of(nullptr).attach(client);
   } else if (client.kind == ClientKind::crawler) {
     directory_.crawler = {.client = &client};
     directory_.surroundings.log.info("the crawler has logged in from {}", client.address.text());
@@ -111,6 +123,7 @@ Client& Index::log_in(Link& link, const Arrival& arrival) {
   }
   link.send(greeting_for(directory_, client));
   if (client.kind == ClientKind::cache) announce_all_holders(directory_);
+  cluster_.note_login(client);
   return client;
 }
 
@@ -121,12 +134,22 @@ void Index::make_way_for(const Arrival& arrival) {
     earlier = directory_.clients.find_subscriber({arrival.address, arrival.login.port},
                                                  arrival.login.user);
   } else if (arrival.kind == ClientKind::cache) {
-    earlier = directory_.cache.client;
+    const auto same = std::ranges::find_if(directory_.caches, [&](const CacheStatus& cache) {
+      return cache.client != nullptr && is_replaced_by(cache, arrival);
+    });
+    earlier = same == directory_.caches.end() ? nullptr : same->client;
     // The new link is about to offer the same files, so the hidden sources need not go out.
-    if (directory_.cache.is_alive) pushes_.hold_until(directory_.now() + 1s);
+    if (earlier != nullptr && same->is_alive) pushes_.hold_until(directory_.now() + 1s);
   }
   if (earlier != nullptr)
     dismiss(*earlier, Refusal::replaced, "a newer login has replaced this one");
+}
+
+/// Null gives a free one.
+CacheLink& Index::link_of(const Client* cache) {
+  const auto found = std::ranges::find(cache_links_, cache, &CacheLink::client);
+  if (found != cache_links_.end()) return *found;
+  return cache_links_.emplace_back(directory_, pushes_, directory_.caches.emplace_back());
 }
 
 void Index::dismiss(Client& client, Refusal refusal, std::string_view reason) {
@@ -139,7 +162,7 @@ void Index::dismiss(Client& client, Refusal refusal, std::string_view reason) {
 
 void Index::log_out(Client& client) {
   if (client.search.open) searches_.cancel(*client.search.open);
-  if (client.kind == ClientKind::cache) cache_link_.detach();
+  if (client.kind == ClientKind::cache) link_of(&client).detach();
   if (client.kind == ClientKind::crawler) {
     directory_.crawler = {};
     directory_.surroundings.log.warning("the crawler's link has closed");
@@ -169,15 +192,16 @@ void Index::receive(Client& client, const protocol::Packet& packet) {
 
 bool Index::receive_control(Client& client, const protocol::Packet& packet) {
   if (client.kind == ClientKind::cache) {
-    cache_link_.note_packet();
+    CacheLink& link = link_of(&client);
+    link.note_packet();
+    if (cluster_.receive(client, packet)) return true;
     if (receive_about_publications(directory_, enforcer_, client, packet)) return true;
     const auto message = runtime::decode_cache_message(packet);
     if (!message) return false;
-    std::visit(
-        protocol::Overloaded{[&](const runtime::CacheState& state) { cache_link_.receive(state); },
-                             [&](const runtime::FileDropped& gone) { cache_link_.receive(gone); },
-                             [](const auto&) {}},
-        *message);
+    std::visit(protocol::Overloaded{[&](const runtime::CacheState& state) { link.receive(state); },
+                                    [&](const runtime::FileDropped& gone) { link.receive(gone); },
+                                    [](const auto&) {}},
+               *message);
     return true;
   }
   auto message = runtime::decode_crawler_message(packet);
@@ -243,14 +267,11 @@ void Index::answer_sources(Client& client, const protocol::GetSources& request) 
 }
 
 void Index::pass_on_callback(Client& client, ClientId target) {
-  const Client* called = directory_.clients.find_low_id(target);
-  if (!allow(client, client.callbacks) || called == nullptr || !client.id.is_high() ||
-      called->link->is_congested()) {
-    directory_.counters.callbacks_failed.add();
-    return client.link->send(encode(protocol::CallbackFailed{}));
+  if (allow(client, client.callbacks) && cluster_.call_backs().request(client, target)) {
+    return directory_.counters.callbacks_passed_on.add();
   }
-  directory_.counters.callbacks_passed_on.add();
-  called->link->send(encode(protocol::CallbackRequested{chooser_.source_for(*called, client)}));
+  directory_.counters.callbacks_failed.add();
+  client.link->send(encode(protocol::CallbackFailed{}));
 }
 
 void Index::search(const protocol::SearchExpression& expression,
@@ -260,7 +281,8 @@ void Index::search(const protocol::SearchExpression& expression,
 
 void Index::tick() {
   directory_.popularity.advance(directory_.now());
-  cache_link_.tick();
+  cluster_.tick();
+  for (CacheLink& link : cache_links_) link.tick();
   pushes_.tick();
   source_requests_.tick();
   searches_.tick();
@@ -272,6 +294,8 @@ void Index::tidy() {
   next_tidy_ = now + 10s;
   directory_.gate.tidy(now);
   directory_.outside.forget_expired(now);
+  directory_.elsewhere.forget_expired(now);
+  directory_.aliases.forget_unused(now);
   pushes_.tidy();
   if (directory_.clients.visitor_count() == 0) return;
   // A visitor's rate limit must outlast a short memory for askers.
@@ -286,9 +310,11 @@ void Index::tidy() {
 
 bool Index::work() {
   // Each gets its turn, whatever the others have to do.
-  const std::array busy{withdraw_some(), pushes_.work(), searches_.work(), cache_link_.work(),
+  const std::array busy{withdraw_some(), pushes_.work(), searches_.work(), cluster_.work(),
                         enforcer_.work()};
-  return std::ranges::find(busy, true) != busy.end();
+  bool is_busy = std::ranges::find(busy, true) != busy.end();
+  for (CacheLink& link : cache_links_) is_busy = link.work() || is_busy;
+  return is_busy;
 }
 
 bool Index::withdraw_some() {

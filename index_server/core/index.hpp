@@ -1,5 +1,6 @@
 #pragma once
 
+#include "paddock/index_server/cluster/cluster.hpp"
 #include "paddock/index_server/control/enforcer.hpp"
 #include "paddock/index_server/core/cache_link.hpp"
 #include "paddock/index_server/core/datagram_requests.hpp"
@@ -31,6 +32,7 @@ class Index {
   /// Dismisses the clients that an IP filter bars.
   void set_lists(Lists lists);
   Enforcer& enforcer() { return enforcer_; }
+  Cluster& cluster() { return cluster_; }
 
   /// Takes a gateway's word, and dismisses the clients of an address that has lost its holder.
   Presence::Outcome account(const AccountingRecord& record);
@@ -51,7 +53,9 @@ class Index {
   /// For the admin API.
   void search(const protocol::SearchExpression& expression,
               std::function<void(const Page&)> deliver);
-  runtime::FileDemand demand_for(const FileKey& file) const { return cache_link_.demand_for(file); }
+  runtime::FileDemand demand_for(const FileKey& file) const {
+    return cache_links_.front().demand_for(file);
+  }
 
   /// Call this every tick_period.
   void tick();
@@ -66,6 +70,7 @@ class Index {
   void dismiss_barred();
   void follow(const Presence::Change& change, Duration delay);
   void make_way_for(const Arrival& arrival);
+  CacheLink& link_of(const Client* cache);
   bool receive_control(Client& client, const protocol::Packet& packet);
   void receive_request(Client& client, protocol::ClientMessage& message);
   bool allow(Client& client, Allowance& allowance);
@@ -81,13 +86,14 @@ class Index {
   Searches searches_{directory_};
   SearchRequests search_requests_{directory_, searches_, chooser_};
   DatagramRequests datagrams_{directory_, source_requests_, search_requests_};
-  CacheLink cache_link_{directory_, pushes_};
+  /// One for each place in the directory's caches.
+  std::deque<CacheLink> cache_links_{{directory_, pushes_}};
+  Cluster cluster_{directory_, chooser_, pushes_, searches_};
   Enforcer enforcer_{directory_, pushes_};
 
   /// Clients that have left, and whose files are still to be withdrawn.
   std::deque<Sharer> departed_;
   TimePoint next_tidy_;
-  bool has_had_cache_ = false;
 };
 
 }  // namespace paddock::index_server

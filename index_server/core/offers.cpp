@@ -63,10 +63,11 @@ void take_offer(Directory& directory, Pushes& pushes, Enforcer& enforcer, Client
       tell_of_unusable(directory, client, Drop::second_size, 1);
     } else if (client.kind != ClientKind::cache) {
       pushes.note_new_source(record.file);
-      if (directory.cache.client != nullptr) directory.popularity.touch(record.file);
+      if (directory.roster.size() > 0) directory.touch(record.file);
     } else if (outcome == Catalog::Outcome::added) {
       enforcer.review_cached(record.file);
-      if (directory.cache.is_alive) pushes.note_cache_change(record.file);
+      directory.note_holding(client, record.file, true);
+      if (directory.cache_at(client.slot)->is_alive) pushes.note_cache_change(record.file);
     }
   }
 }

@@ -11,6 +11,7 @@ class Secret;
 namespace paddock::index_server {
 
 struct ReturnPath;
+enum class SiteId : std::uint64_t;
 
 /// One row of the request log, but for its time.
 struct SourceRequest {
@@ -33,6 +34,8 @@ struct Surroundings {
   std::function<void(const SourceRequest&)> log_request;
   /// Asks for Index::work() to be called soon.
   std::function<void()> wake;
+  /// Empty without a cluster. False if the message cannot be sent now.
+  std::function<bool(SiteId to, Bytes message, bool wants_answers)> send_to_sites;
 };
 
 }  // namespace paddock::index_server

@@ -22,16 +22,19 @@ std::uint32_t Popularity::Interval::add(const FileKey& file) {
 }
 
 void Popularity::Interval::mark_changed(std::uint32_t position) {
-  if (position < first_unreported && std::exchange(tallies[position].is_reported, false)) {
-    changed.push_back(position);
-  }
+  if (position >= first_unreported || !tallies[position].is_reported) return;
+  tallies[position].is_reported = false;
+  changed.push_back(position);
 }
 
 std::optional<Popularity::Report> Popularity::Interval::next_report(std::size_t most_files) {
   Report report{number};
   const auto take = [&](std::uint32_t position) {
-    tallies[position].is_reported = true;
-    report.tallies.push_back(tallies[position]);
+    Tally& tally = tallies[position];
+    tally.is_reported = true;
+    report.tallies.push_back(tally);
+    tally.reported_requests = tally.requests;
+    tally.reported_repeats = tally.repeats & INT32_MAX;
   };
   for (; report.tallies.size() < most_files && !changed.empty(); changed.pop_back()) {
     take(changed.back());
@@ -47,6 +50,25 @@ void Popularity::advance(TimePoint now) {
   if (now < start_ + length_) return;
   start_ = now < start_ + 2 * length_ ? start_ + length_ : now;
   previous_ = std::exchange(current_, {.number = current_.number + 1});
+}
+
+void Popularity::go_to_interval(std::uint64_t number) {
+  if (number == current_.number) return;
+  previous_ = std::exchange(current_, {.number = number});
+  if (previous_.number + 1 != number) previous_ = {.number = number - 1};
+}
+
+bool Popularity::add(const FileKey& file, std::uint32_t requests, std::uint32_t repeats) {
+  auto position = current_.position_of(file);
+  if (!position && current_.tallies.size() >= limits_.files) return false;
+  if (!position) position = current_.add(file);
+  Tally& tally = current_.tallies[*position];
+  // The cache puts each request to its strategy, so a wild count would keep it busy.
+  const auto room = static_cast<std::uint32_t>(limits_.requests - tally.requests);
+  tally.requests += std::min(requests, room);
+  tally.repeats += std::min({repeats, requests, room});
+  current_.mark_changed(*position);
+  return requests <= room;
 }
 
 void Popularity::prefetch(const FileKey& file, std::int64_t asker) const {

@@ -25,7 +25,10 @@ class Popularity {
     std::uint32_t requests = 0;
     /// The askers that also asked in the interval before.
     std::uint32_t repeats = 0;
-    bool is_reported = false;
+    /// In a report: as of the one before it.
+    std::uint32_t reported_requests = 0;
+    std::uint32_t reported_repeats : 31 = 0;
+    bool is_reported : 1 = false;
   };
 
   struct Report {
@@ -42,6 +45,11 @@ class Popularity {
   /// Starts the next interval if it is due.
   void advance(TimePoint now);
 
+  /// For counts that follow another's intervals instead of the time.
+  void go_to_interval(std::uint64_t number);
+
+  /// Takes requests that were counted elsewhere. False if a limit kept them out.
+  bool add(const FileKey& file, std::uint32_t requests, std::uint32_t repeats);
   /// `asker` is a pseudonym. False if a limit kept the request from being counted.
   bool count(const FileKey& file, std::int64_t asker);
   /// Starts to load what count() will need.

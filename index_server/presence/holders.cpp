@@ -22,10 +22,12 @@ void identify(Directory& directory, Client& client) {
 
 void announce_holder(Directory& directory, Ipv4 address) {
   directory.presence.mark_introduced(address);
-  if (directory.cache.client == nullptr) return;
   const Attachment* holder = directory.presence.find(address);
-  directory.cache.client->link->send(
-      holder_message(address, holder == nullptr ? Identity() : holder->identity));
+  const Identity identity = holder == nullptr ? Identity() : holder->identity;
+  directory.tell_caches(holder_message(address, identity));
+  if (directory.line.is_on()) {
+    directory.news.holders.push_back({address, identity.imsi, identity.msisdn});
+  }
 }
 
 void announce_all_holders(const Directory& directory) {
@@ -33,7 +35,7 @@ void announce_all_holders(const Directory& directory) {
   directory.presence.for_each([&](Ipv4 address, const Attachment& holder) {
     if (holder.is_introduced) protocol::append(messages, holder_message(address, holder.identity));
   });
-  if (!messages.empty()) directory.cache.client->link->send(std::move(messages));
+  if (!messages.empty()) directory.tell_caches(messages);
 }
 
 }  // namespace paddock::index_server

@@ -10,6 +10,19 @@ std::uint32_t saturating_sum(std::uint32_t a, std::uint32_t b) {
   return a + std::min(b, UINT32_MAX - a);
 }
 
+void add_sources(FileRecord& record, const FileRecord& twin) {
+  record.sources = saturating_sum(record.sources, twin.sources);
+  record.complete_sources = saturating_sum(record.complete_sources, twin.complete_sources);
+}
+
+void add_result(absl::flat_hash_map<FileKey, FileRecord>& results, FileRecord record) {
+  if (const auto twin = results.find(record.file); twin != results.end()) {
+    return add_sources(twin->second, record);
+  }
+  const FileKey key = record.file;
+  results.emplace(key, std::move(record));
+}
+
 }  // namespace
 
 std::optional<runtime::SearchId> Searches::start(const protocol::SearchExpression& expression,
@@ -32,11 +45,11 @@ void Searches::release(runtime::SearchId id) {
 std::optional<runtime::SearchId> Searches::run(runtime::SearchId id,
                                                const protocol::SearchExpression& expression,
                                                Order order) {
-  const bool is_first_page = order.skipped.empty();
+  const bool may_go_further = order.skipped.empty() && !order.is_for_this_site_alone;
   Scan scan(directory_.catalog, expression, order.limit, std::exchange(order.skipped, {}));
   const bool is_scanned = scan.step();
   const Page local = is_scanned ? scan.take_page() : Page();
-  if (is_scanned && !needs_crawler(scan.plan(), local, is_first_page)) {
+  if (is_scanned && !(may_go_further && needs_more(scan.plan(), local))) {
     order.deliver(local);
     return std::nullopt;
   }
@@ -44,10 +57,11 @@ std::optional<runtime::SearchId> Searches::run(runtime::SearchId id,
   Open& search = open_[id];
   search.expression = expression;
   search.order = std::move(order);
-  search.is_first_page = is_first_page;
+  search.may_go_further = may_go_further;
+  search.enough = enough_for(scan.plan());
 
   if (is_scanned) {
-    ask_crawler(id, search, local);
+    look_further(id, search, local);
   } else {
     search.scan.emplace(std::move(scan));
     search.deadline = directory_.now() + longest_scan;
@@ -69,9 +83,9 @@ bool Searches::work() {
     return true;
   }
   const Page local = search.scan->take_page();
-  if (needs_crawler(search.scan->plan(), local, search.is_first_page)) {
+  if (search.may_go_further && needs_more(search.scan->plan(), local)) {
     search.scan.reset();
-    ask_crawler(id, search, local);
+    look_further(id, search, local);
   } else {
     search.order.deliver(local);
     open_.erase(found);
@@ -79,18 +93,54 @@ bool Searches::work() {
   return true;
 }
 
-bool Searches::needs_crawler(const Plan& plan, const Page& page, bool is_first_page) const {
+std::size_t Searches::enough_for(const Plan& plan) const {
   const std::size_t wanted = directory_.config.enough_results;
-  const std::size_t enough = plan.is_by_hash ? std::min<std::size_t>(wanted, 1) : wanted;
-  return is_first_page && !plan.is_related && !page.more && page.size() < enough &&
-         directory_.can_ask_crawler();
+  return plan.is_by_hash ? std::min<std::size_t>(wanted, 1) : wanted;
 }
 
-void Searches::ask_crawler(runtime::SearchId id, Open& search, const Page& local) {
+bool Searches::needs_more(const Plan& plan, const Page& page) const {
+  return !plan.is_related && !page.more && page.size() < enough_for(plan) &&
+         (directory_.line.has_company() || directory_.can_ask_crawler());
+}
+
+void Searches::look_further(runtime::SearchId id, Open& search, const Page& local) {
   search.local = local.copy_records(directory_.catalog);
   search.deadline = directory_.crawler_deadline();
-  directory_.ask_crawler(encode(runtime::SearchQuestion{id, search.expression}));
+  const auto on_answer = [this, id](SiteId, SiteMessage& answer) {
+    if (auto* found = std::get_if<SearchFound>(&answer)) take_from_site(id, *found);
+  };
+  search.is_asking_sites =
+      directory_.line.ask(SearchWanted{search.expression}, directory_.cluster.deadline,
+                          {on_answer, [this, id] { settle_with_sites(id); }});
+  if (!search.is_asking_sites && directory_.can_ask_crawler()) {
+    directory_.ask_crawler(encode(runtime::SearchQuestion{id, search.expression}));
+  }
   if (search.order.in_instalments) search.order.deliver(local);
+}
+
+void Searches::take_from_site(runtime::SearchId id, SearchFound& found) {
+  const auto search = open_.find(id);
+  if (search == open_.end()) return;
+  found.files.resize(std::min(found.files.size(), page_size));
+  for (FileRecord& record : found.files) {
+    if (directory_.rules.hides(record.file.hash, record.name)) continue;
+    add_result(search->second.elsewhere, std::move(record));
+  }
+}
+
+void Searches::settle_with_sites(runtime::SearchId id) {
+  const auto found = open_.find(id);
+  if (found == open_.end()) return;
+  Open& search = found->second;
+  search.is_asking_sites = false;
+  const auto only_here = std::ranges::count_if(search.local, [&](const FileRecord& record) {
+    return !search.elsewhere.contains(record.file);
+  });
+  if (search.elsewhere.size() + static_cast<std::size_t>(only_here) >= search.enough ||
+      !directory_.can_ask_crawler()) {
+    return finish(id);
+  }
+  directory_.ask_crawler(encode(runtime::SearchQuestion{id, search.expression}));
 }
 
 void Searches::receive(runtime::SearchAnswer answer) {
@@ -125,7 +175,7 @@ void Searches::tick() {
     if (now >= search.deadline) {
       if (!search.scan) directory_.counters.crawler_deadlines.add();
       finish(id);
-    } else if (!search.scan && !has_crawler) {
+    } else if (!search.scan && !search.is_asking_sites && !has_crawler) {
       finish(id);
     }
   }
@@ -142,23 +192,21 @@ void Searches::finish(runtime::SearchId id) {
 
 Page Searches::merged(Open& search) const {
   Page page;
+  for (auto& [key, record] : search.outside) add_result(search.elsewhere, std::move(record));
   for (FileRecord& record : search.local) {
-    if (const auto twin = search.outside.extract(record.file)) {
-      record.sources = saturating_sum(record.sources, twin.mapped().sources);
-      record.complete_sources =
-          saturating_sum(record.complete_sources, twin.mapped().complete_sources);
-    }
+    if (const auto twin = search.elsewhere.extract(record.file)) add_sources(record, twin.mapped());
     if (!search.order.in_instalments) page.records.push_back(std::move(record));
   }
-  for (auto& [key, record] : search.outside) page.records.push_back(std::move(record));
+  for (auto& [key, record] : search.elsewhere) page.records.push_back(std::move(record));
   std::erase_if(page.records, [&](const FileRecord& record) {
     return directory_.rules.hides(record.file.hash, record.name);
   });
   std::ranges::stable_sort(page.records, std::greater(), &FileRecord::sources);
-  if (search.order.in_instalments) {
-    page.records.resize(std::min(page.records.size(), search.order.limit - search.local.size()));
-  }
-
+  // Many sites can give more than a client takes.
+  const std::size_t room = search.order.in_instalments
+                               ? search.order.limit - search.local.size()
+                               : search.local.size() + runtime::SearchAnswer::most_files;
+  page.records.resize(std::min(page.records.size(), room));
   return page;
 }
 

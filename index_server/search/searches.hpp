@@ -9,7 +9,8 @@
 
 namespace paddock::index_server {
 
-/// Runs searches: in the catalog, and through the crawler where that finds too little.
+/// Runs searches: in the catalog, and where that finds too little, at the other sites and then
+/// through the crawler.
 class Searches {
  public:
   static constexpr std::size_t page_size = 200;
@@ -22,6 +23,7 @@ class Searches {
     bool in_instalments = false;
     /// Called once, or with instalments up to twice. It must not start or end a search.
     std::function<void(const Page&)> deliver;
+    bool is_for_this_site_alone = false;
   };
 
   explicit Searches(Directory& directory) : directory_(directory) {}
@@ -36,6 +38,8 @@ class Searches {
   }
 
   void receive(runtime::SearchAnswer answer);
+  std::size_t scanning_count() const { return scanning_.size(); }
+
   /// Ends the searches that are out of time, or wait for a crawler that is gone.
   void tick();
   /// One step of one costly search. False if there is none.
@@ -48,8 +52,12 @@ class Searches {
     TimePoint deadline;
     /// Set until the catalog has been searched.
     std::optional<Scan> scan;
-    bool is_first_page = true;
+    bool may_go_further = true;
+    /// With this many results it goes no further.
+    std::size_t enough = 0;
+    bool is_asking_sites = false;
     std::vector<FileRecord> local;
+    absl::flat_hash_map<FileKey, FileRecord> elsewhere;
     absl::flat_hash_map<FileKey, FileRecord> outside;
   };
 
@@ -63,8 +71,11 @@ class Searches {
   std::optional<runtime::SearchId> run(runtime::SearchId id,
                                        const protocol::SearchExpression& expression, Order order);
   void release(runtime::SearchId id);
-  bool needs_crawler(const Plan& plan, const Page& page, bool is_first_page) const;
-  void ask_crawler(runtime::SearchId id, Open& search, const Page& local);
+  std::size_t enough_for(const Plan& plan) const;
+  bool needs_more(const Plan& plan, const Page& page) const;
+  void look_further(runtime::SearchId id, Open& search, const Page& local);
+  void take_from_site(runtime::SearchId id, SearchFound& found);
+  void settle_with_sites(runtime::SearchId id);
   Page merged(Open& search) const;
 
   Directory& directory_;

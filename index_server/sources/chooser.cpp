@@ -18,7 +18,10 @@ Choice SourceChooser::choose_for_list(const Client& asker, const FileKey& file, 
   const bool is_elsewhere =
       asker.kind == ClientKind::visitor && !directory_.gate.is_connected(asker.address);
   Choice choice;
-  choose(asker, id, {.only_dialable = is_elsewhere, .outside = directory_.outside.sources_of(file)},
+  choose(asker, file, id,
+         {.only_dialable = is_elsewhere,
+          .elsewhere = directory_.elsewhere.sources_of(file),
+          .outside = directory_.outside.sources_of(file)},
          choice);
   return choice;
 }
@@ -28,32 +31,92 @@ std::optional<Source> SourceChooser::choose_for_result(const Client& asker, File
     return std::nullopt;
   }
   scratch_.sources.clear();
-  choose(asker, id, {.limit = 1, .only_dialable = true}, scratch_);
+  choose(asker, directory_.catalog[id].key(), id, {.limit = 1, .only_dialable = true}, scratch_);
   return scratch_.sources.empty() ? std::nullopt : std::optional(scratch_.sources.front());
 }
 
-void SourceChooser::choose(const Client& asker, FileId id, const Wish& wish, Choice& choice) {
-  const SourceHiding mode = directory_.config.source_hiding;
-  const bool cache_serves = asker.kind != ClientKind::cache && directory_.is_served_by_cache(id);
-  choice.has_cache = cache_serves;
-  choice.is_hiding = cache_serves && mode == SourceHiding::exclusive && directory_.cache.has_room;
-  if (cache_serves && mode != SourceHiding::off) {
-    choice.sources.push_back(source_for(asker, *directory_.cache.client));
+std::vector<Source> SourceChooser::choose_for_site(const FileKey& file) {
+  constexpr std::size_t most_for_a_site = 50;
+  const FileId id = directory_.catalog.find(file);
+  if (id == FileId::none || directory_.rules.is_blocked(file.hash) || directory_.is_forbidden(id)) {
+    return {};
   }
+  const Client site{.kind = ClientKind::cache, .wants_user_hashes = true};
+  Choice choice;
+  // Those that can be dialled are of use to everyone there.
+  for (const Tier tier : {Tier::reachable, Tier::firewalled}) {
+    draw(site, directory_.catalog[id].tiers(tier, tier), most_for_a_site, choice);
+  }
+  return std::move(choice.sources);
+}
+
+void SourceChooser::find_holders(const Client& asker, const FileKey& key, FileId id) {
+  holders_.clear();
+  if (id != FileId::none && directory_.catalog[id].is_cached()) {
+    for (const Holding holding : directory_.catalog[id].tiers(Tier::cache, Tier::cache)) {
+      const CacheStatus* cache = directory_.cache_at(holding.slot());
+      if (cache == nullptr || !cache->is_alive || cache->client == &asker) continue;
+      holders_.push_back({source_for(asker, *cache->client), cache_id_of(cache->client->user),
+                          cache->has_room, true});
+    }
+  }
+  // A cache here with a free slot keeps the traffic at this site.
+  if (std::ranges::none_of(holders_, &Holder::has_room)) {
+    for (const Roster::Member& cache : directory_.roster.others()) {
+      const bool is_out_of_reach = cache.contact.id.address().is_loopback() &&
+                                   !asker.address.is_loopback() && !asker.is_ours();
+      if (is_out_of_reach || !cache.files->contains(key)) continue;
+      holders_.push_back({cache.contact, cache.id, cache.has_room, false});
+    }
+  }
+  if (holders_.size() > 1) rank_holders(key);
+}
+
+void SourceChooser::rank_holders(const FileKey& key) {
+  const auto winners = directory_.roster.winners(key);
+  std::ranges::sort(holders_, {}, [&](const Holder& holder) {
+    return std::pair(!holder.has_room, std::ranges::find(winners, holder.id, &Roster::Member::id));
+  });
+}
+
+void SourceChooser::list_holders(std::size_t limit, Choice& choice) const {
+  for (const Holder& holder : holders_) {
+    if (choice.sources.size() < limit) choice.sources.push_back(holder.source);
+  }
+}
+
+void SourceChooser::choose(const Client& asker, const FileKey& key, FileId id, const Wish& wish,
+                           Choice& choice) {
+  // A cache fills from another cache before it fills from a handset, whatever subscribers are told.
+  const bool is_for_cache = asker.kind == ClientKind::cache;
+  const SourceHiding mode =
+      is_for_cache ? SourceHiding::exclusive : directory_.config.source_hiding;
+  find_holders(asker, key, id);
+  choice.has_cache = !holders_.empty();
+  choice.is_hiding =
+      choice.has_cache && mode == SourceHiding::exclusive && holders_.front().has_room;
+  const bool draws_own_caches = mode == SourceHiding::off && directory_.is_served_by_cache(id);
+  if (draws_own_caches) std::erase_if(holders_, [](const Holder& cache) { return cache.is_here; });
+  list_holders(wish.limit, choice);
   choice.usable = choice.sources.size();
   if (choice.is_hiding) return;
+  if (is_for_cache && !directory_.roster.others().empty() &&
+      directory_.awaited_copies.contains(key.hash)) {
+    return;
+  }
 
   // Two firewalled clients cannot reach each other. Such sources come last and displace no other:
   // stock clients discard them on arrival, and only those that can cross a NAT use them.
   const bool can_be_called = asker.id.is_high() && asker.kind != ClientKind::visitor;
-  const Tier first = cache_serves && mode == SourceHiding::off ? Tier::cache : Tier::reachable;
+  const Tier first = draws_own_caches ? Tier::cache : Tier::reachable;
   const Tier last = can_be_called && !wish.only_dialable ? Tier::firewalled : Tier::reachable;
   const File* file = id == FileId::none ? nullptr : &directory_.catalog[id];
   if (file != nullptr) {
     choice.sources.reserve(std::min(wish.limit, file->holdings.size()));
     draw(asker, file->tiers(first, last), wish.limit, choice);
   }
-  draw_outside(asker, wish, choice);
+  draw_from_afar(asker, wish.elsewhere, wish, choice);
+  draw_from_afar(asker, wish.outside, wish, choice);
   choice.usable = choice.sources.size();
   if (file != nullptr && !can_be_called && !wish.only_dialable) {
     draw(asker, file->tiers(Tier::firewalled, Tier::firewalled), wish.limit, choice);
@@ -112,17 +175,25 @@ void SourceChooser::draw(const Client& asker, std::span<const Holding> pool, std
   slow_.clear();
 }
 
-/// They come after the subscribers, whose traffic stays in the operator's network.
-void SourceChooser::draw_outside(const Client& asker, const Wish& wish, Choice& choice) {
-  if (wish.outside.empty() || choice.sources.size() >= wish.limit) return;
+/// Other sites' subscribers come after this site's, and outside sources last, so that traffic stays
+/// as near as it can.
+void SourceChooser::draw_from_afar(const Client& asker, std::span<const OutsideFiles::Entry> pool,
+                                   const Wish& wish, Choice& choice) {
+  if (pool.empty() || choice.sources.size() >= wish.limit) return;
   const TimePoint now = directory_.now();
-  const std::size_t local = choice.sources.size();
-  in_random_order(wish.outside.size(), [&](std::size_t position) {
-    const OutsideFiles::Entry& entry = wish.outside[position];
+  const std::size_t nearer = choice.sources.size();
+  // A LowID here is an alias, and only the user hash tells the asker who it is that calls back.
+  const bool takes_aliases = asker.id.is_high() && asker.kind != ClientKind::visitor &&
+                             asker.wants_user_hashes && !wish.only_dialable;
+  in_random_order(pool.size(), [&](std::size_t position) {
+    const OutsideFiles::Entry& entry = pool[position];
     const Endpoint endpoint = entry.source.endpoint();
-    const auto listed = std::span(choice.sources).first(local);
-    if (entry.expiry > now && endpoint != Endpoint{asker.address, asker.port} &&
-        !directory_.rules.is_filtered(endpoint.address) &&
+    const bool is_usable = entry.source.id.is_high()
+                               ? endpoint != Endpoint{asker.address, asker.port} &&
+                                     !directory_.rules.is_filtered(endpoint.address)
+                               : takes_aliases;
+    const auto listed = std::span(choice.sources).first(nearer);
+    if (entry.expiry > now && is_usable &&
         std::ranges::find(listed, endpoint, &Source::endpoint) == listed.end()) {
       choice.sources.push_back(entry.source);
     }
@@ -132,9 +203,10 @@ void SourceChooser::draw_outside(const Client& asker, const Wish& wish, Choice& 
 
 Source SourceChooser::source_for(const Client& asker, const Client& client) const {
   Source source{client.id, client.port, client.features.crypt};
-  if (client.features.crypt.supported) source.user = client.user;
-  if (client.kind == ClientKind::cache) {
-    source.id = ClientId::of(directory_.cache.address_for(asker.local_address));
+  if (client.features.crypt.supported || asker.is_ours()) source.user = client.user;
+  if (client.kind != ClientKind::cache) return source;
+  if (const CacheStatus* cache = directory_.cache_at(client.slot)) {
+    source.id = ClientId::of(cache->address_for(asker.local_address));
   }
   return source;
 }

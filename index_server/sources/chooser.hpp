@@ -27,6 +27,9 @@ class SourceChooser {
   /// The source that a search result names: the cache, or a subscriber that can be dialled.
   std::optional<Source> choose_for_result(const Client& asker, FileId id);
 
+  /// For another site, which does its own hiding: subscribers alone, each with its user hash.
+  std::vector<Source> choose_for_site(const FileKey& file);
+
   /// A client as `asker` must dial it.
   Source source_for(const Client& asker, const Client& client) const;
 
@@ -34,12 +37,25 @@ class SourceChooser {
   struct Wish {
     std::size_t limit = most_sources;
     bool only_dialable = false;
+    std::span<const OutsideFiles::Entry> elsewhere;
     std::span<const OutsideFiles::Entry> outside;
   };
 
-  void choose(const Client& asker, FileId id, const Wish& wish, Choice& choice);
+  /// A cache that holds the file.
+  struct Holder {
+    Source source;
+    CacheId id{};
+    bool has_room = false;
+    bool is_here = false;
+  };
+
+  void choose(const Client& asker, const FileKey& key, FileId id, const Wish& wish, Choice& choice);
+  void find_holders(const Client& asker, const FileKey& key, FileId id);
+  void rank_holders(const FileKey& key);
+  void list_holders(std::size_t limit, Choice& choice) const;
   void draw(const Client& asker, std::span<const Holding> pool, std::size_t limit, Choice& choice);
-  void draw_outside(const Client& asker, const Wish& wish, Choice& choice);
+  void draw_from_afar(const Client& asker, std::span<const OutsideFiles::Entry> pool,
+                      const Wish& wish, Choice& choice);
   template <class Take>
   void in_random_order(std::size_t count, Take&& take);
 
@@ -50,6 +66,7 @@ class SourceChooser {
   std::vector<std::uint32_t> swapped_;
   /// Slow sources that were drawn, and wait for the room that fast ones leave.
   std::vector<Holding> slow_;
+  std::vector<Holder> holders_;
   Choice scratch_;
 };
 

@@ -54,6 +54,7 @@ void OutsideFiles::remember_name(const FileRecord& record) {
 
 std::string_view OutsideFiles::name_of(const FileKey& file) const {
   for (const NameTable* table : {&names_, &older_names_}) {
+    if (table->empty()) continue;
     if (const auto found = table->find(file); found != table->end()) return found->second;
   }
   return {};

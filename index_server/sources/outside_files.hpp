@@ -6,7 +6,8 @@
 
 namespace paddock::index_server {
 
-/// What the crawler has found on other servers, for as long as it may be used.
+/// What was found on other servers, by the crawler or at other sites, for as long as it may be
+/// used.
 class OutsideFiles {
  public:
   struct Entry {

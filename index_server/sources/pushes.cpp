@@ -4,7 +4,11 @@ namespace paddock::index_server {
 
 void Pushes::remember(Client& asker, const FileKey& file) {
   if (asker.kind == ClientKind::cache) {
-    cache_asks_[file] = directory_.now();
+    CacheAsk& ask = cache_asks_[file];
+    ask.time = directory_.now();
+    if (std::ranges::find(ask.caches, asker.serial, &ClientRef::serial) == ask.caches.end()) {
+      ask.caches.push_back({asker.slot, asker.serial});
+    }
   } else {
     asker.asks.add({file, directory_.now(), last_change_});
   }
@@ -12,7 +16,7 @@ void Pushes::remember(Client& asker, const FileKey& file) {
 
 void Pushes::note_cache_change(const FileKey& file) {
   gathered_[file.hash] = {++last_change_, true};
-  if (!cache_asks_.empty()) cache_asks_.erase(file);
+  note_new_source(file);
 }
 
 void Pushes::note_outside_sources(const FileKey& file) {
@@ -27,15 +31,13 @@ void Pushes::note_new_source(const FileKey& file) {
 std::vector<FileKey> Pushes::cache_asks() const {
   std::vector<FileKey> files;
   files.reserve(cache_asks_.size());
-  for (const auto& [file, time] : cache_asks_) files.push_back(file);
+  for (const auto& [file, ask] : cache_asks_) files.push_back(file);
   return files;
 }
 
 void Pushes::tick() {
   if (!due_to_cache_.empty()) {
-    for (const FileKey& file : std::exchange(due_to_cache_, {})) {
-      if (directory_.cache.client != nullptr) push(*directory_.cache.client, file, true);
-    }
+    for (const FileKey& file : std::exchange(due_to_cache_, {})) push_to_caches(file);
   }
   if (gathered_.empty() || !in_pass_.empty() || directory_.now() < held_until_) return;
   in_pass_.swap(gathered_);
@@ -43,9 +45,22 @@ void Pushes::tick() {
   directory_.surroundings.wake();
 }
 
+void Pushes::push_to_caches(const FileKey& file) {
+  const auto ask = cache_asks_.find(file);
+  if (ask == cache_asks_.end()) return;
+  bool is_wanted = false;
+  for (const ClientRef asker : ask->second.caches) {
+    const Client* cache = directory_.clients.find(asker);
+    if (cache == nullptr || directory_.holds(*cache, directory_.catalog.find(file))) continue;
+    is_wanted = true;
+    push(*cache, file, true);
+  }
+  if (!is_wanted) cache_asks_.erase(ask);
+}
+
 void Pushes::tidy() {
   const TimePoint since = directory_.now() - directory_.config.remember_askers;
-  absl::erase_if(cache_asks_, [&](const auto& ask) { return ask.second < since; });
+  absl::erase_if(cache_asks_, [&](const auto& ask) { return ask.second.time < since; });
 }
 
 bool Pushes::work() {

@@ -15,15 +15,15 @@ class Pushes {
   /// Call this whenever a request is answered.
   void remember(Client& asker, const FileKey& file);
 
-  /// The cache has begun or ceased to serve the file.
+  /// A cache has begun or ceased to serve the file.
   void note_cache_change(const FileKey& file);
   void note_outside_sources(const FileKey& file);
-  /// Only the cache is told of this.
+  /// Only caches are told of this.
   void note_new_source(const FileKey& file);
 
   /// Keeps subscribers' pushes back for a while.
   void hold_until(TimePoint time) { held_until_ = time; }
-  /// The files that the cache has lately sought sources for.
+  /// The files that caches have lately sought sources for.
   std::vector<FileKey> cache_asks() const;
   void forget_cache_asks() { cache_asks_.clear(); }
 
@@ -40,6 +40,12 @@ class Pushes {
   /// By hash, since some askers give no size.
   using Changes = absl::flat_hash_map<FileHash, Change>;
 
+  struct CacheAsk {
+    TimePoint time;
+    absl::InlinedVector<ClientRef, 1> caches;
+  };
+
+  void push_to_caches(const FileKey& file);
   void push(const Client& client, const FileKey& file, bool even_if_hiding);
   /// Returns the effort that it took.
   std::size_t push_changes(const Client& client);
@@ -55,7 +61,7 @@ class Pushes {
   Changes in_pass_;
   std::uint32_t next_slot_ = 0;
 
-  absl::flat_hash_map<FileKey, TimePoint> cache_asks_;
+  absl::flat_hash_map<FileKey, CacheAsk> cache_asks_;
   absl::flat_hash_set<FileKey> due_to_cache_;
 };
 

@@ -18,8 +18,7 @@ std::optional<std::vector<Source>> SourceRequests::ask(Client& asker, FileKey fi
   if (!asker.is_ours()) record(asker, file, choice);
 
   if (choice.usable < directory_.config.enough_sources && !choice.has_cache && file.size != 0 &&
-      directory_.can_ask_crawler()) {
-    directory_.ask_crawler(encode(runtime::SourcesQuestion{file}));
+      look_further(file)) {
     // With one source a download can start, and a push brings the rest.
     if (choice.usable == 0 && asker.kind == ClientKind::subscriber && wait(asker, file)) {
       return std::nullopt;
@@ -27,6 +26,65 @@ std::optional<std::vector<Source>> SourceRequests::ask(Client& asker, FileKey fi
   }
   pushes_.remember(asker, file);
   return std::move(choice.sources);
+}
+
+bool SourceRequests::look_further(const FileKey& file) {
+  return (directory_.line.has_company() && ask_sites(file)) || ask_crawler(file);
+}
+
+bool SourceRequests::ask_sites(const FileKey& file) {
+  if (open_at_sites_.contains(file)) return true;
+  if (settled_at_sites_.contains(file)) return false;
+  const auto on_answer = [this, file](SiteId, SiteMessage& answer) {
+    if (auto* found = std::get_if<SourcesFound>(&answer)) take_from_site(file, *found);
+  };
+  return directory_.line.ask(SourcesWanted{file}, directory_.cluster.deadline,
+                             {on_answer, [this, file] { settle_with_sites(file); }}) &&
+         open_at_sites_.insert(file).second;
+}
+
+void SourceRequests::take_from_site(const FileKey& file, SourcesFound& found) {
+  // Handsets come and go, and their site does not say when.
+  constexpr Duration keep_for = std::chrono::minutes(1);
+  const TimePoint now = directory_.now();
+  std::vector<Source> sources;
+  for (Source& source : found.sources) {
+    if (!source.id.is_high()) {
+      if (!source.user) continue;
+      const auto alias =
+          directory_.aliases.alias_for({source.id, *source.user}, directory_.clients, now);
+      if (!alias) continue;
+      source.id = *alias;
+    }
+    sources.push_back(source);
+  }
+  if (sources.empty()) return;
+  directory_.elsewhere.remember_name({.file = file, .name = std::move(found.name)});
+  if (directory_.elsewhere.add(file, sources, now + keep_for)) {
+    pushes_.note_outside_sources(file);
+    directory_.touch(file);
+  }
+  answer_waiting(file);
+}
+
+void SourceRequests::settle_with_sites(const FileKey& file) {
+  open_at_sites_.erase(file);
+  settled_at_sites_.insert(file);
+  settled_until_.emplace_back(directory_.now() + std::chrono::seconds(1), file);
+  const FileId id = directory_.catalog.find(file);
+  auto dialable = static_cast<std::size_t>(
+      std::ranges::count_if(directory_.elsewhere.sources_of(file),
+                            [](const auto& entry) { return entry.source.id.is_high(); }));
+  if (id != FileId::none) {
+    dialable += directory_.catalog[id].tiers(Tier::reachable, Tier::reachable).size();
+  }
+  if (dialable >= directory_.config.enough_sources || !ask_crawler(file)) answer_waiting(file);
+}
+
+bool SourceRequests::ask_crawler(const FileKey& file) {
+  if (!directory_.can_ask_crawler()) return false;
+  directory_.ask_crawler(encode(runtime::SourcesQuestion{file}));
+  return true;
 }
 
 void SourceRequests::record(const Client& asker, const FileKey& file, const Choice& choice) {
@@ -59,16 +117,20 @@ bool SourceRequests::wait(const Client& asker, const FileKey& file) {
 void SourceRequests::receive(const runtime::SourcesAnswer& answer) {
   if (directory_.outside.add(answer.file, answer.sources, directory_.now() + answer.keep_for)) {
     pushes_.note_outside_sources(answer.file);
-    directory_.popularity.touch(answer.file);
+    directory_.touch(answer.file);
   }
   if (answer.settled || !answer.sources.empty()) answer_waiting(answer.file);
 }
 
 void SourceRequests::tick() {
+  while (!settled_until_.empty() && directory_.now() >= settled_until_.front().first) {
+    settled_at_sites_.erase(settled_until_.front().second);
+    settled_until_.pop_front();
+  }
   const bool has_crawler = directory_.can_ask_crawler();
   for (; !deadlines_.empty(); deadlines_.pop_front()) {
     const auto& [deadline, file] = deadlines_.front();
-    if (has_crawler && directory_.now() < deadline) return;
+    if ((has_crawler || open_at_sites_.contains(file)) && directory_.now() < deadline) return;
     const auto found = waits_.find(file);
     if (found == waits_.end() || found->second.deadline != deadline) continue;
     if (has_crawler) directory_.counters.crawler_deadlines.add();

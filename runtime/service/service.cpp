@@ -55,6 +55,11 @@ class ServiceHost {
       std::vector<std::string_view> fixed = service_->reload(config);
       log_.set_level(config.log_level);
       if (config.site != first_.site) fixed.emplace_back("site");
+      if (const ClusterConfig& now = config.cluster, &then = first_.cluster;
+          now.nats != then.nats || now.name != then.name || now.access != then.access ||
+          now.replicas != then.replicas) {
+        fixed.emplace_back("cluster");
+      }
       if (config.data_dir != first_.data_dir) fixed.emplace_back("data_dir");
       if (config.secret != first_.secret) fixed.emplace_back("secret");
       if (config.secret_file != first_.secret_file) fixed.emplace_back("secret_file");

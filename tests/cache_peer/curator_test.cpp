@@ -50,6 +50,22 @@ TEST_F(Curating, FetchesWhatPassedTheThresholdWhenTheNextIntervalOpens) {
   EXPECT_EQ(curator.stored_count(), 1U);
 }
 
+TEST_F(Curating, ACopyWhoseRequestsGoToOtherCachesEarnsNoCredit) {
+  curator.restore({{whole('a')}, {whole('b')}});
+  curator.on_demand({interval, {{key('a'), 1, 0, 1, "a"}}, true}, now);
+  curator.on_uploaded(key('a'), 100);
+  curator.on_uploaded(key('b'), 100);
+  EXPECT_EQ(curator.holdings().at(0).status.uploaded, 100);
+  EXPECT_EQ(curator.holdings().at(1).status.uploaded, 0);
+}
+
+TEST_F(Curating, AnotherSitesPinWaitsForRoom) {
+  EXPECT_FALSE(curator.pin_when_room(key('a', 300), "a"));
+  curator.set_capacity(300);
+  curator.tidy(now);
+  EXPECT_THAT(orders, ElementsAre("+a"));
+}
+
 TEST_F(Curating, WaitsForASource) {
   ask('a', 9, 0);
   EXPECT_THAT(next_interval(), IsEmpty());

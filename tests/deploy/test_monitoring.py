@@ -31,8 +31,8 @@ def grafana_queries():
     return [target["expr"] for panel in panels for target in panel["targets"]]
 
 
-def test_the_live_metrics_are_sound_and_have_all_that_is_queried(make_site):
-    site = make_site().start(*SERVICES)
+def test_the_live_metrics_are_sound_and_have_all_that_is_queried(make_nats, make_site):
+    site = make_site({"cluster": {"nats": make_nats().urls}}).start(*SERVICES)
     pages = [site.http(name, "/metrics")[1] for name in SERVICES]
     for page in pages:
         promtool("check", "metrics", input=page)

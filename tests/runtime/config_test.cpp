@@ -34,6 +34,21 @@ TEST_F(Configuration, EveryKeyHasADefault) {
   }
 }
 
+TEST_F(Configuration, TakesNatsUrlsAsPeopleWriteThem) {
+  const ClusterConfig cluster =
+      load("cluster:\n  nats: [NATS://a:1/, b, 'tls://me:p@ss@c', '']\n").cluster;
+  EXPECT_THAT(cluster.nats,
+              testing::ElementsAre("nats://a:1", "nats://b:4222", "nats://me:p@ss@c:4222"));
+  EXPECT_TRUE(cluster.access.requires_tls);
+  EXPECT_FALSE(load("cluster: {nats: []}").cluster.is_on());
+  for (const std::string url :
+       {"http://a", "nats://a:0", "nats://u:hush@a:1,nats://b:2", "nats://"}) {
+    const std::string error = error_text([&] { load("cluster:\n  nats: '" + url + "'\n"); });
+    EXPECT_THAT(error, HasSubstr("paddock.yaml:2: cluster.nats"));
+    EXPECT_THAT(error, testing::Not(HasSubstr("hush")));
+  }
+}
+
 TEST_F(Configuration, IsTheSameHoweverItWasSaved) {
   const std::string clean = "site: Köln\ncache:\n  upload_slots: 7\n  strategy: lru\n";
   const std::string legacy = "site: K\xF6ln\ncache:\n  upload_slots: 7\n  strategy: lru\n";

@@ -9,18 +9,20 @@ import socket
 import subprocess
 import threading
 import urllib.request
+from pathlib import Path
 
 from support.site import PortBlock
 from support.waiting import wait_until
 
-PROGRAM = shutil.which("nats-server", path=f"{os.environ['PATH']}:/usr/sbin")
+TOOLS = Path(__file__).resolve().parents[2] / "build" / "tools"
+PROGRAM = shutil.which("nats-server", path=f"{TOOLS}:{os.environ['PATH']}:/usr/sbin")
 
 
 class Nats:
     """One server or a cluster, on loopback, or on a host from support.netns."""
 
     def __init__(self, folder, nodes=1, settings=None, host=None):
-        assert PROGRAM, "nats-server is not installed"
+        assert PROGRAM, "nats-server is missing; './run test' unpacks it"
         folder.mkdir(parents=True)
         self.folder, self.host, self.ports = folder, host, PortBlock()
         self.address = host.address if host else "127.0.0.1"

@@ -154,7 +154,7 @@ class Site:
         assert status == 200, text
         return json.loads(text)
 
-    def metric(self, service, name, **labels):
+    def metric(self, service, name, /, **labels):
         """The sum over the series of paddock_NAME that have these labels. The name must exist."""
         text = self.http(service, "/metrics")[1]
         series = re.findall(rf"^paddock_{name}(\{{.*\}})? (\S+)$", text, re.MULTILINE)

@@ -4,6 +4,7 @@ import { showCharts } from "./charts.js";
 import { byId, fill } from "./dom.js";
 import { duration, moment } from "./format.js";
 import { showHealth, showSavings, showVerdict } from "./overview.js";
+import { showSites } from "./sites.js";
 import { showTables } from "./tables.js";
 
 const REFRESH_MS = 3000;
@@ -18,7 +19,7 @@ let lastHeard;
 async function readSite() {
   const [index, cache, crawler] = await Promise.all([
     readAll({ status: "status", history: `history?range=${byId("range").value}`,
-      popular: "popular?limit=100", blocks: "blocks", audit: "audit?limit=100" }),
+      popular: "popular?limit=100", blocks: "blocks", audit: "audit?limit=100", sites: "sites" }),
     readAll({ health: "cache/healthz", status: "cache/status", files: "cache/files?limit=1000",
       events: "cache/events", pins: "cache/pins" }),
     readAll({ health: "crawler/healthz", status: "crawler/status" }),
@@ -63,6 +64,7 @@ function showSite(site) {
   showHealth(site);
   showSavings(site.index.history, site.cache.status);
   showCharts(site.index.history);
+  showSites(site.index.sites);
   showTables(site);
 }
 

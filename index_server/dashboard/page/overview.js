@@ -2,6 +2,7 @@
 
 import { badge, byId, element, fill } from "./dom.js";
 import { bytes, count, counted, moment } from "./format.js";
+import { clusterHealth } from "./sites.js";
 
 const well = (text) => ({ tone: "good", state: "healthy", text });
 const ailing = (text) => ({ tone: "warn", state: "needs attention", text });
@@ -46,7 +47,8 @@ export function showHealth({ index, cache, crawler }) {
     ["Index", well(`${counted(clients, "client")}, ${counted(files, "file")} on offer`)],
     ["Cache", cacheHealth(cache, seenByIndex)],
     ["Crawler", crawlerHealth(crawler)],
-  ];
+    ["Cluster", clusterHealth(index.sites.data)],
+  ].filter(([, health]) => health);
   const unwell = services.filter(([, { tone }]) => tone !== "good");
   if (unwell.length === 0) return showVerdict("good", "Everything is healthy", services);
   const phrases = unwell.map(([name, { state }]) =>

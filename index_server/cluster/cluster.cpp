@@ -1,0 +1,106 @@
+#include "paddock/index_server/cluster/cluster.hpp"
+
+#include "paddock/index_server/demand/supply.hpp"
+#include "paddock/protocol/core/overloaded.hpp"
+
+namespace paddock::index_server {
+
+void Cluster::receive(ByteView message) {
+  auto decoded = decode_envelope(message);
+  if (!decoded || decoded->from == directory_.line.self()) return;
+  Envelope& envelope = *decoded;
+  const SiteId from = envelope.from;
+  std::visit(protocol::Overloaded{
+                 [&](Announcement& site) { sites_.receive(from, std::move(site)); },
+                 [&](Stock& stock) { sites_.receive(from, stock); },
+                 [&](SnapshotWanted&) { announcer_.note_snapshot_wanted(); },
+                 [&](Farewell&) { sites_.remove(from, "it has stopped"); },
+                 [&](Counts& counts) { router_.receive(counts); },
+                 [&](Call& call) { call_backs_.receive(call); },
+                 [&](SearchWanted& wish) { answer(envelope, wish); },
+                 [&](SourcesWanted& wish) { answer(envelope, wish); },
+                 [&](ErasureWanted& wish) { erasures_.receive(from, envelope.ticket, wish); },
+                 [&](auto&) { directory_.line.take_answer(envelope); },
+             },
+             envelope.message);
+}
+
+void Cluster::answer(const Envelope& question, const SearchWanted& wish) {
+  // Other sites' costly searches must not pile up in front of those of this site's subscribers.
+  constexpr std::size_t most_scanning = 64;
+  const auto deliver = [this, to = question.from, ticket = question.ticket](const Page& page) {
+    directory_.line.answer(to, ticket, SearchFound{page.copy_records(directory_.catalog)});
+  };
+  if (searches_.scanning_count() >= most_scanning) return deliver({});
+  searches_.start(wish.expression, {.deliver = deliver, .is_for_this_site_alone = true});
+}
+
+void Cluster::answer(const Envelope& question, const SourcesWanted& wish) {
+  SourcesFound found{.sources = chooser_.choose_for_site(wish.file)};
+  if (!found.sources.empty())
+    found.name = supply_of(directory_, wish.file, Witness::this_site).name;
+  directory_.line.answer(question.from, question.ticket, std::move(found));
+}
+
+bool Cluster::receive(const Client& cache, const protocol::Packet& packet) {
+  const auto message = runtime::decode_team_message(packet);
+  if (!message) return false;
+  if (const auto* erased = std::get_if<runtime::Erased>(&*message)) erasures_.receive(*erased);
+  if (const auto* call = std::get_if<runtime::CallWanted>(&*message)) {
+    const Counters& counters = directory_.counters;
+    const bool is_passed_on = call_backs_.request(cache, call->id, call->user);
+    (is_passed_on ? counters.callbacks_passed_on : counters.callbacks_failed).add();
+  }
+  return true;
+}
+
+void Cluster::note_login(const Client& client) {
+  if (!client.is_ours()) return announcer_.note_address_for_subscribers(client.local_address);
+  if (client.kind != ClientKind::cache) return;
+  if (team_ != runtime::Team()) client.link->send(runtime::encode_team_message(team_));
+  sites_.introduce_holders(client);
+}
+
+void Cluster::tick() {
+  review_own_caches();
+  if (directory_.line.is_on()) {
+    announcer_.tick();
+    sites_.tick();
+    directory_.line.tick();
+    pin_orders_.tick();
+  }
+  router_.tick();
+  erasures_.tick();
+  update_team();
+}
+
+void Cluster::review_own_caches() {
+  decltype(own_caches_) outline;
+  std::vector<Roster::Member> members;
+  for (const CacheStatus& cache : directory_.caches) {
+    if (!cache.is_alive) continue;
+    outline.emplace_back(cache.client->serial, cache.state.capacity);
+    members.push_back({cache_id_of(cache.client->user), cache.state.capacity});
+  }
+  if (std::exchange(own_caches_, outline) == outline) return;
+  directory_.roster.set_own(std::move(members));
+  pin_orders_.note_cache_change();
+}
+
+/// Sites that are away stay in it, since their downloads need no NATS to go on.
+void Cluster::update_team() {
+  if (!directory_.line.is_on() && directory_.caches.size() == 1) return;
+  runtime::Team team;
+  const auto add_caches = [&](const Announcement& site) {
+    for (const auto& cache : site.caches) team.caches.push_back({cache.user, site.addresses});
+  };
+  add_caches(announcer_.announcement());
+  for (const OtherSites::Sighting& site : sites_.sightings()) {
+    add_caches(site.announcement);
+    std::ranges::copy(site.announcement.subscribers, std::back_inserter(team.guests));
+  }
+  if (std::exchange(team_, team) != team)
+    directory_.tell_caches(runtime::encode_team_message(team));
+}
+
+}  // namespace paddock::index_server

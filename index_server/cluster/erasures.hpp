@@ -1,0 +1,51 @@
+#pragma once
+
+#include "paddock/index_server/cluster/link/other_sites.hpp"
+#include "paddock/runtime/control/team_messages.hpp"
+
+namespace paddock::index_server {
+
+/// Erases a subscriber beyond this index and the cache at `cache.admin`: any cache of any site may
+/// have served it, and it may have logged in anywhere.
+class Erasures {
+ public:
+  struct Result {
+    std::uint64_t requests = 0;
+    std::uint64_t usage_records = 0;
+    /// The sites that have not confirmed all of it.
+    std::vector<std::string> unconfirmed;
+  };
+
+  using Done = std::function<void(const Result&)>;
+  /// Erases this index's request log, and gives the number of rows, or nothing if it failed.
+  using LogEraser = std::function<void(const std::string& subscriber,
+                                       std::function<void(std::optional<std::uint64_t>)>)>;
+
+  Erasures(Directory& directory, const OtherSites& sites) : directory_(directory), sites_(sites) {}
+
+  void set_log_eraser(LogEraser erase_log) { erase_log_ = std::move(erase_log); }
+
+  void start(const std::string& subscriber, Done done);
+  void receive(SiteId from, std::uint64_t ticket, const ErasureWanted& wish);
+  void receive(const runtime::Erased& erased);
+  void tick();
+
+ private:
+  struct Round {
+    TimePoint deadline;
+    std::size_t awaited = 0;
+    ErasureDone tally;
+    std::function<void(const ErasureDone&)> done;
+  };
+
+  void ask_caches(const std::string& subscriber, std::function<void(const ErasureDone&)> done);
+  void ask_sites(const std::string& subscriber, Result so_far, const Done& done);
+
+  Directory& directory_;
+  const OtherSites& sites_;
+  LogEraser erase_log_;
+  std::map<std::uint64_t, Round> rounds_;
+  std::uint64_t last_ticket_ = 0;
+};
+
+}  // namespace paddock::index_server

@@ -1,0 +1,115 @@
+#include "paddock/index_server/cluster/link/announcer.hpp"
+
+#include "paddock/runtime/service/version.hpp"
+
+namespace paddock::index_server {
+namespace {
+
+bool is_routable(Ipv4 address) { return !address.is_unspecified() && !address.is_loopback(); }
+
+/// Into at least one part, each of which fits a message.
+std::vector<Stock> in_parts(const Stock& whole) {
+  std::vector<Stock> parts(1);
+  const auto last_with_room = [&]() -> Stock& {
+    const Stock& last = parts.back();
+    if (last.files.size() + last.holders.size() >= Stock::most_entries) parts.emplace_back();
+    return parts.back();
+  };
+  for (const FileChange& change : whole.files) last_with_room().files.push_back(change);
+  for (const auto& holder : whole.holders) last_with_room().holders.push_back(holder);
+  return parts;
+}
+
+}  // namespace
+
+void Announcer::note_address_for_subscribers(Ipv4 address) {
+  if (!is_routable(for_subscribers_)) for_subscribers_ = address;
+}
+
+Ipv4 Announcer::address_of(const CacheStatus& cache) const {
+  const Ipv4 listen = directory_.config.listen.address;
+  if (!listen.is_unspecified()) return cache.address_for(listen);
+  for (const Ipv4 address : {for_subscribers_, for_nats_}) {
+    if (is_routable(address)) return cache.address_for(address);
+  }
+  return cache.address_for(protocol::localhost);
+}
+
+Announcement Announcer::announcement() const {
+  Announcement site{.name = directory_.site_name,
+                    .version = std::string(runtime::version()),
+                    .sequence = sequence_,
+                    .clients = directory_.clients.subscriber_count(),
+                    .files = directory_.catalog.file_count(),
+                    .subscribers = directory_.subscribers,
+                    .addresses = {for_subscribers_, for_nats_}};
+  for (const CacheStatus& cache : directory_.caches) {
+    if (cache.client == nullptr) continue;
+    const Client& client = *cache.client;
+    site.caches.push_back({.login = CacheLogin{client.serial},
+                           .user = client.user,
+                           .endpoint = {address_of(cache), client.port},
+                           .crypt = client.features.crypt,
+                           .is_alive = cache.is_alive,
+                           .files = directory_.catalog.share_of(client.slot).size(),
+                           .state = cache.state});
+    site.addresses.insert(site.addresses.end(), {address_of(cache), client.address});
+  }
+  std::erase(site.addresses, Ipv4());
+  std::ranges::sort(site.addresses);
+  site.addresses.erase(std::unique(site.addresses.begin(), site.addresses.end()),
+                       site.addresses.end());
+  return site;
+}
+
+void Announcer::tick() {
+  const TimePoint now = directory_.now();
+  decltype(last_outline_) outline;
+  for (const CacheStatus& cache : directory_.caches) {
+    if (cache.client == nullptr) continue;
+    outline.emplace_back(cache.client->serial, cache.is_alive, cache.has_room);
+  }
+  if (std::exchange(last_outline_, outline) != outline || now >= next_announcement_) {
+    next_announcement_ = now + period;
+    directory_.line.send(SiteId::everyone, announcement());
+  }
+  // After the announcement, since the others keep no files for a cache that they have not heard of.
+  send_updates();
+  if (is_snapshot_wanted_ && now >= next_snapshot_) {
+    is_snapshot_wanted_ = false;
+    next_snapshot_ = now + period;
+    send_snapshot();
+  }
+}
+
+void Announcer::send_updates() {
+  if (directory_.news.files.empty() && directory_.news.holders.empty()) return;
+  // One that cannot be sent uses up its number too, which tells the others to ask for a snapshot.
+  for (Stock& update : in_parts(std::exchange(directory_.news, {}))) {
+    update.sequence = ++sequence_;
+    directory_.line.send(SiteId::everyone, std::move(update));
+  }
+}
+
+void Announcer::send_snapshot() {
+  Stock whole;
+  for (const CacheStatus& cache : directory_.caches) {
+    if (cache.client == nullptr) continue;
+    for (const FileId id : directory_.catalog.share_of(cache.client->slot)) {
+      whole.files.push_back({CacheLogin{cache.client->serial}, directory_.catalog[id].key(), true});
+    }
+  }
+  directory_.presence.for_each([&](Ipv4 address, const Attachment& holder) {
+    if (!holder.is_introduced) return;
+    whole.holders.push_back({address, holder.identity.imsi, holder.identity.msisdn});
+  });
+  std::vector<Stock> parts = in_parts(whole);
+  for (std::uint32_t i = 0; i < parts.size(); ++i) {
+    parts[i].sequence = sequence_;
+    parts[i].part = i;
+    parts[i].parts = static_cast<std::uint32_t>(parts.size());
+    directory_.line.send(SiteId::everyone, std::move(parts[i]));
+  }
+}
+
+}  // namespace paddock::index_server

@@ -1,0 +1,52 @@
+#include "paddock/index_server/cluster/link/site_line.hpp"
+
+namespace paddock::index_server {
+
+SiteLine::SiteLine(const Surroundings& surroundings) : surroundings_(surroundings) {
+  if (!is_on()) return;
+  std::array<std::uint8_t, 8> dice{};
+  surroundings.random(dice);
+  self_ = SiteId{protocol::Reader(dice).u64() | 1};
+}
+
+void SiteLine::remove_site(SiteId site) {
+  std::erase(company_, site);
+  for (auto& [ticket, question] : open_) std::erase(question.awaited, site);
+}
+
+bool SiteLine::send(SiteId to, SiteMessage message) const {
+  return is_on() &&
+         surroundings_.send_to_sites(to, encode(Envelope{self_, 0, std::move(message)}), false);
+}
+
+void SiteLine::answer(SiteId to, std::uint64_t ticket, SiteMessage message) const {
+  surroundings_.send_to_sites(to, encode(Envelope{self_, ticket, std::move(message)}), false);
+}
+
+bool SiteLine::ask(SiteMessage question, Duration patience, Listener listener) {
+  constexpr std::size_t most_open = 5000;
+  if (!has_company() || open_.size() >= most_open) return false;
+  const Envelope envelope{self_, ++last_ticket_, std::move(question)};
+  if (!surroundings_.send_to_sites(SiteId::everyone, encode(envelope), true)) return false;
+  open_[envelope.ticket] = {surroundings_.now() + patience, company_, std::move(listener)};
+  return true;
+}
+
+void SiteLine::take_answer(Envelope& answer) {
+  const auto found = open_.find(answer.ticket);
+  if (found == open_.end() || std::erase(found->second.awaited, answer.from) == 0) return;
+  found->second.listener.on_answer(answer.from, answer.message);
+  if (found->second.awaited.empty()) open_.extract(found).mapped().listener.on_settled();
+}
+
+void SiteLine::tick() {
+  const TimePoint now = surroundings_.now();
+  for (auto next = open_.begin(); next != open_.end();) {
+    const auto at = next++;
+    if (now >= at->second.deadline || at->second.awaited.empty()) {
+      open_.extract(at).mapped().listener.on_settled();
+    }
+  }
+}
+
+}  // namespace paddock::index_server

@@ -1,0 +1,269 @@
+"""A cluster loses no file and no block to a fault, and downloads go on."""
+
+import json
+import shutil
+import socket
+import subprocess
+
+import pytest
+
+from support.caching import make_popular, state_of
+from support.cluster import (
+    ask_until,
+    blocks_at,
+    command,
+    holders,
+    joined,
+    make_popular_everywhere,
+    pins_at,
+    seen_by,
+    start_sites,
+    usable_caches,
+    wait_until_joined,
+    wait_until_listed,
+)
+from support.files import BLOCK, SharedFile
+from support.peers import Downloader, Seed
+from support.site import merged
+from support.subscriber import Subscriber
+from support.waiting import wait_until
+
+
+class HalfDone:
+    """A download that stands in its slot after the first block."""
+
+    def __init__(self, endpoint, file):
+        self.file, self.client = file, Downloader()
+        self.link = self.client.ask_for_slot(endpoint, file)
+        self.link.expect(0x55)
+        self.start = self.client.transfer(self.link, file, end=BLOCK)
+
+    def finish(self):
+        return self.start + self.client.transfer(self.link, self.file, start=BLOCK)
+
+
+def hashes(*files):
+    return {file.hex for file in files}
+
+
+def wait_for_blocks(sites, *files):
+    wait_until(lambda: all(blocks_at(s) == hashes(*files) for s in sites), "the blocks", 90)
+
+
+def test_killing_the_nats_node_that_leads_loses_nothing(make_nats, make_site):
+    nats = make_nats(nodes=3)
+    sites = start_sites(make_site, [nats.urls[i:] + nats.urls[:i] for i in range(3)])
+    song, later, bad, worse = (SharedFile(name, 500_000) for name in "abcd")
+    seed = Seed(sites[0].index, song, later)
+    (winner,) = make_popular_everywhere(sites, song)
+    command(sites[0], "block", bad.hex)
+    wait_for_blocks(sites, bad)
+
+    (account,) = nats.monitor(0, "jsz?streams=1")["account_details"]
+    (stream,) = [s for s in account["stream_detail"] if s["name"] == "KV_paddock_rules"]
+    assert len(stream["cluster"]["replicas"]) == 2
+    leader = int(stream["cluster"]["leader"].removeprefix("node"))
+    download = HalfDone(winner.cache, song)
+    nats.kill(leader)
+    # At the site that has just lost its server, before NATS has a new leader.
+    command(sites[leader], "block", worse.hex)
+    assert download.finish() == song.data
+
+    wait_for_blocks(sites, bad, worse)
+    wait_until_joined(sites)
+    make_popular_everywhere(sites, later)
+    assert holders(sites, song) == [winner]
+    assert seed.sent == song.size + later.size
+
+
+def test_killing_a_cache_loses_nothing(make_nats, make_site):
+    sites = start_sites(make_site, [make_nats().urls] * 3)
+    files = [SharedFile(f"song {i}.mp3", 20_000 + i) for i in range(12)]
+    seed = Seed(sites[0].index, *files)
+    winners = make_popular_everywhere(sites, *files)
+    victim = max(sites, key=winners.count)
+    others = [site for site in sites if site is not victim]
+    lost, bad, *rest = [file for file, winner in zip(files, winners) if winner is victim]
+    asker = Subscriber(others[0].index)
+    wait_until_listed(asker, lost, [victim.cache])
+
+    victim.kill("cache")
+    while (sources := asker.next_sources(lost)) == [victim.cache]:
+        pass
+    assert sources == [seed.source]
+    assert Downloader().download(seed.source, lost) == lost.data
+    command(others[1], "block", bad.hex)
+    wait_for_blocks(sites, bad)
+    ask_until(lambda: holders(others, lost), "the second winner", sites, [lost])
+
+    victim.start("cache")
+    wait_until_joined(sites)
+    wait_until(lambda: not state_of(victim, bad), "the blocked file to go")
+    for file, winner in zip(files, winners):
+        if file is not bad:
+            assert Downloader().download(winner.cache, file) == file.data
+    wait_until_listed(Subscriber(others[0].index), rest[0], [victim.cache])
+
+
+def test_a_site_that_is_cut_off_serves_alone_and_catches_up(make_nats, make_cable, make_site):
+    nats = make_nats(nodes=3)
+    cable = make_cable(nats.endpoints[2])
+    sites = north, east, south = start_sites(make_site, [nats.urls, nats.urls, [cable.url]])
+    kept, local, mine, theirs, lifted, contested, pinned = (
+        SharedFile(f"file {i}", 400_000) for i in range(7)
+    )
+    Seed(south.index, kept, local, theirs)
+    Seed(north.index, pinned)
+    command(south, "pin", kept.link)
+    command(east, "block", lifted.hex)
+    wait_until(lambda: holders(sites, kept) == sites, "the copies")
+    wait_for_blocks(sites, lifted)
+    download = HalfDone(south.cache, kept)
+
+    cable.cut()
+    wait_until(lambda: seen_by(north)["south"] == seen_by(south)["north"] == "away", "the cut")
+    wait_until(lambda: usable_caches(south) == 1, "the site to be alone")
+    assert download.finish() == kept.data
+    make_popular(south, local, theirs)
+    wait_until(lambda: "serves alone" in south.run("paddock", "status").stdout, "the status")
+    assert south.health("index") == 200
+    command(south, "block", mine.hex)
+    command(north, "block", theirs.hex)
+    command(north, "block", contested.hex)
+    command(south, "pin", contested.link)
+    command(north, "unblock", lifted.hex)
+    command(east, "pin", pinned.link)
+    # What a site has yet to pass on outlasts its crash.
+    south.kill("index")
+    south.start("index")
+
+    cable.mend()
+    wait_until_joined(sites)
+    wait_for_blocks(sites, mine, theirs, contested)
+    wait_until(lambda: all(pins_at(s) == hashes(kept, pinned) for s in sites), "the pins")
+    wait_until(lambda: holders(sites, pinned) == sites, "the pinned file")
+    wait_until(lambda: not state_of(south, theirs), "the blocked file to go")
+    assert holders(sites, kept) == sites
+    wait_until_listed(Subscriber(north.index), local, [south.cache])
+
+
+def test_sites_start_without_nats_and_refill_one_that_has_lost_its_data(make_nats, make_site):
+    nats = make_nats()
+    nats.kill(0)
+    north = make_site(joined("north", nats.urls)).start("index")
+    bad = SharedFile("bad", 10)
+    command(north, "block", bad.hex)
+    wait_until(lambda: "no link to NATS: 127.0.0.1:" in north.log("index"), "the cause")
+
+    for name in ("east", "south"):
+        nats.start(0)
+        newcomer = make_site(joined(name, nats.urls)).start("index")
+        wait_for_blocks([newcomer], bad)
+        newcomer.stop("index")
+        nats.kill(0)
+        shutil.rmtree(nats.folder / "store0")
+
+
+def test_junk_on_the_bus_costs_the_message_alone(make_nats, make_site):
+    nats = make_nats()
+    sites = start_sites(make_site, [nats.urls] * 2, services=["index"])
+    wait_until(lambda: sites[0].api("index", "sites")["nats"]["rules_in_step"], "the bucket")
+    header = b"\1" * 16
+    junk = [b"", b"\0" * 40, header + b"\0\xff\xff", header + b"\1" + b"\xff" * 30]
+    with socket.create_connection(nats.endpoints[0]) as link:
+        link.sendall(b"CONNECT {}\r\n")
+        for subject in (b"paddock.index.all", b"$KV.paddock_rules.x", b"$KV.paddock_sites.x"):
+            for body in [*junk, header + b"\x63 a later release's"]:
+                link.sendall(b"PUB %s %d\r\n%s\r\n" % (subject, len(body), body))
+        wait_until(
+            lambda: sites[0].metric("index", "index_nats_dropped_total", reason="malformed") == 4,
+            "the count",
+        )
+    command(sites[0], "block", "AB" * 16)
+    wait_until(lambda: blocks_at(sites[1]) == {"AB" * 16}, "the block")
+
+
+def trouble_of(site, expected):
+    def trouble():
+        return site.api("index", "sites")["nats"]["trouble"] or ""
+
+    wait_until(lambda: expected.lower() in trouble().lower(), f"'{expected}' as the trouble")
+    return trouble()
+
+
+def wait_until_in_step(site):
+    wait_until(lambda: site.api("index", "sites")["nats"]["rules_in_step"], "the link and bucket")
+
+
+@pytest.mark.parametrize("way", ["user", "token", "url"])
+def test_a_password_or_token_opens_nats_and_is_never_shown(way, make_nats, make_site):
+    demand = (
+        {"token": "open-sesame"} if way == "token" else {"user": "me", "password": "open-sesame"}
+    )
+    (url,) = make_nats(settings={"authorization": demand}).urls
+
+    def site_with(secret):
+        access = {
+            "user": {"nats": [url], "user": "me", "password": secret},
+            "token": {"nats": [url], "token": secret},
+            "url": {"nats": [url.replace("//", f"//me:{secret}@")]},
+        }
+        return make_site({"cluster": access[way]}).start("index")
+
+    wait_until_in_step(site_with("open-sesame"))
+    refused = site_with("open-barley")
+    assert "barley" not in trouble_of(refused, "authorization violation") + refused.log("index")
+
+
+def certificate(folder, name, signer=None, address="127.0.0.1"):
+    pem, key = folder / f"{name}.pem", folder / f"{name}.key"
+    words = ["openssl", "req", "-x509", "-newkey", "ed25519", "-nodes", "-subj", f"/CN={name}"]
+    words += ["-out", pem, "-keyout", key]
+    if signer:
+        words += ["-CA", signer[0], "-CAkey", signer[1], "-addext", f"subjectAltName=IP:{address}"]
+    subprocess.run(words, check=True, capture_output=True)
+    return str(pem), str(key)
+
+
+def test_tls_checks_both_ends(make_nats, make_site, tmp_path):
+    authority, stranger = certificate(tmp_path, "authority"), certificate(tmp_path, "stranger")
+    client = dict(zip(("certificate_file", "key_file"), certificate(tmp_path, "site", authority)))
+
+    def server(name, address="127.0.0.1"):
+        pem, key = certificate(tmp_path, name, authority, address)
+        tls = {"cert_file": pem, "key_file": key, "ca_file": authority[0], "verify": True}
+        return make_nats(settings={"tls": tls | {"timeout": 20}}).urls
+
+    def site(urls, **access):
+        return make_site({"cluster": {"nats": urls, **access}}).start("index")
+
+    urls = server("right")
+    wait_until_in_step(site(urls, ca_file=authority[0], **client))
+    trouble_of(site(urls, ca_file=stranger[0], **client), "certificate")
+    trouble_of(site(server("wrong", "127.0.0.9"), ca_file=authority[0], **client), "mismatch")
+    trouble_of(site(urls, ca_file=authority[0]), "127.0.0.1")
+    trouble_of(site([make_nats().urls[0].replace("nats:", "tls:")]), "secure connection")
+
+    missing = make_site({"cluster": {"nats": urls, "ca_file": "absent.pem"}})
+    result = missing.run("paddock-index", "--check")
+    assert result.returncode != 0 and "cluster.ca_file" in result.stderr
+
+
+def test_a_server_without_jetstream_is_named_and_sites_still_find_each_other(make_nats, make_site):
+    urls = make_nats(settings={"jetstream": False}).urls
+    north, _ = start_sites(make_site, [urls] * 2, services=["index"])
+    trouble_of(north, "JetStream is off")
+    assert json.loads(north.run("paddock", "status", "--json").stdout)["cluster"]["nats"][
+        "connected"
+    ]
+
+
+def test_two_services_share_a_nats_under_different_names(make_nats, make_site):
+    urls = make_nats().urls
+    north, east = start_sites(make_site, [urls] * 2, services=["index"])
+    trial = make_site(merged(joined("trial", urls), {"cluster": {"name": "Trial"}})).start("index")
+    wait_until_in_step(trial)
+    command(trial, "block", "AB" * 16)
+    command(north, "block", "CD" * 16)
+    wait_until(lambda: blocks_at(east) == {"CD" * 16}, "the block")
+    assert seen_by(trial) == {"trial": "up"} and blocks_at(trial) == {"AB" * 16}
