@@ -22,6 +22,22 @@ Four hours pass in about 20 seconds.
 
 )";
 
+constexpr std::string_view sites_introduction = R"({}
+
+Simulated subscribers at {} gateways want files that take three times the room of
+one site's cache. The same evening is played twice, side by side, against real
+services on loopback: with each site on its own, and with the sites joined over
+a NATS server. Four hours pass in about 20 seconds.
+
+)";
+
+constexpr std::string_view sites_next_steps = R"(
+Next: add --keep to see the sites on the dashboard. 'paddock-sim overlay' tries
+other numbers of sites, and your own workload.
+)";
+
+constexpr std::size_t most_demo_sites = 8;
+
 constexpr std::string_view demo_next_steps = R"(
 Next: 'paddock demo --keep' shows this on the dashboard, 'paddock up' serves real
 clients, and 'paddock-sim compare' finds the strategy and the disk that suit
@@ -46,6 +62,8 @@ class DemoCommand final : public Command {
     options.text("--seed", "N", seed_, "Another seed gives other requests (default 1)");
     options.flag("--keep", keep_,
                  "Keep a site running with live traffic, to watch on its dashboard");
+    options.text("--sites", "N", sites_text_,
+                 "Compare this many joined sites with independent ones; needs nats-server");
     options.json_flag(json_);
   }
 
@@ -54,10 +72,19 @@ class DemoCommand final : public Command {
     if (!seed) {
       throw UsageError(fmt::format("--seed: expected a whole number, not '{}'", seed_));
     }
+    sites_ = protocol::parse_decimal<std::size_t>(sites_text_).value_or(0);
+    if (sites_ < 1 || sites_ > most_demo_sites) {
+      throw UsageError(fmt::format("--sites: expected a number from 1 to {}, not '{}'",
+                                   most_demo_sites, sites_text_));
+    }
     runtime::EventLoop loop;
     const StopSignals stop(loop);
-    if (keep_) return keep_demo_running(loop, *seed, json_);
-    if (!json_) print(fmt::format(demo_introduction, styled(Style::bold, "Paddock demo")));
+    if (keep_) return keep_demo_running(loop, *seed, json_, sites_);
+    const std::string title = styled(Style::bold, "Paddock demo");
+    if (!json_) {
+      print(is_lone() ? fmt::format(demo_introduction, title)
+                      : fmt::format(sites_introduction, title, sites_));
+    }
     const std::optional<Json> summary = play(loop, *seed);
     if (!summary) {
       complain("interrupted");
@@ -67,22 +94,30 @@ class DemoCommand final : public Command {
   }
 
  private:
+  [[nodiscard]] bool is_lone() const { return sites_ == 1; }
+
   /// Nothing if the loop was stopped early.
-  static std::optional<Json> play(runtime::EventLoop& loop, std::uint64_t seed) {
+  std::optional<Json> play(runtime::EventLoop& loop, std::uint64_t seed) const {
     const ScratchFolder folder;
     int running = 2;
     const auto on_finished = [&] {
       if (--running == 0) loop.stop();
     };
-    DemoSite with(loop, {folder.path() / "with-cache", true, seed}, on_finished);
-    DemoSite without(loop, {folder.path() / "without-cache", false, seed}, on_finished);
+    std::optional<DemoNats> nats;
+    if (!is_lone()) nats.emplace(loop, folder.path());
+    // With and without what is on show: the cache, or the joining of sites.
+    DemoSite with(loop,
+                  {folder.path() / "with", true, seed, false, sites_, nats ? nats->url() : ""},
+                  on_finished);
+    DemoSite without(loop, {folder.path() / "without", !is_lone(), seed, false, sites_},
+                     on_finished);
     ProgressLine line;
     runtime::Timer redraw(loop,
                           [&] { show_demo_progress(line, with.progress(), without.progress()); });
     redraw.start_every(std::chrono::milliseconds(200));
     loop.run();
     if (running > 0) return std::nullopt;
-    return summarise_demo(with.report(), without.report());
+    return (is_lone() ? summarise_demo : summarise_sites_demo)(with.report(), without.report());
   }
 
   [[nodiscard]] int report(const Json& summary) const {
@@ -90,10 +125,13 @@ class DemoCommand final : public Command {
       print_json(summary);
     } else {
       // Without a terminal, the lines of progress are still there.
-      print((isatty(STDERR_FILENO) != 0 ? "" : "\n") + demo_summary_text(summary));
+      print((isatty(STDERR_FILENO) != 0 ? "" : "\n") +
+            (is_lone() ? demo_summary_text : sites_summary_text)(summary));
     }
-    for (const auto& [key, site] : {std::pair("with_cache", "with the cache"),
-                                    std::pair("without_cache", "without a cache")}) {
+    for (const auto& [key, site] :
+         {std::pair("with_cache", "with the cache"), std::pair("without_cache", "without a cache"),
+          std::pair("joined", "joined"), std::pair("independent", "independent")}) {
+      if (!summary.contains(key)) continue;
       for (const Json& warning : summary.at(key).at("warnings")) {
         complain(fmt::format("{}: {}", site, warning.get<std::string>()));
       }
@@ -102,11 +140,13 @@ class DemoCommand final : public Command {
       complain("not every download was verified");
       return exit_failure;
     }
-    if (!json_) print(demo_next_steps);
+    if (!json_) print(is_lone() ? demo_next_steps : sites_next_steps);
     return 0;
   }
 
   std::string seed_ = "1";
+  std::string sites_text_ = "1";
+  std::size_t sites_ = 1;
   bool keep_ = false;
   bool json_ = false;
 };

@@ -3,33 +3,10 @@
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
-#include "paddock/policy/settings.hpp"
 #include "paddock/runtime/storage/file.hpp"
 #include "paddock/runtime/text/decode.hpp"
 
 namespace paddock::cli {
-namespace {
-
-// The cache is the one that sim/scenarios/demo.yaml describes. The index's UDP is on + 4 and + 12.
-constexpr std::string_view demo_config = R"(data_dir: data
-index:
-  listen: {index}
-  admin: {index_admin}
-cache:
-  listen: {cache}
-  admin: {cache_admin}
-  index: {index}
-  capacity: 64 MiB
-  threshold: 2
-  interval: {interval}ms
-  reask_interval: {reask_interval}ms
-  stall_timeout: 1m
-crawler:
-  admin: {crawler_admin}
-  index: {index}
-)";
-
-}  // namespace
 
 DemoSite::DemoSite(runtime::EventLoop& loop, Settings settings, std::function<void()> on_ready)
     : loop_(loop),
@@ -38,38 +15,58 @@ DemoSite::DemoSite(runtime::EventLoop& loop, Settings settings, std::function<vo
       load_{.program = find_program("paddock-sim"),
             .output = settings_.folder / "load.json",
             .errors = settings_.folder / "load.log"},
-      next_evening_(loop,
-                    [this] {
-                      ++settings_.seed;
-                      start_handsets();
-                    }),
-      services_(loop, write_config(), [this] {
+      join_check_(loop, [this] { start_once_joined(); }),
+      next_evening_(loop, [this] {
+        ++settings_.seed;
         start_handsets();
-        if (settings_.is_kept) on_ready_();
-      }) {}
+      }) {
+  const auto on_healthy = [this] {
+    if (++healthy_sites_ < settings_.sites) return;
+    join_deadline_ = loop_.now() + std::chrono::seconds(30);
+    start_once_joined();
+  };
+  const bool is_lone = settings_.sites == 1;
+  for (std::size_t number = 1; number <= settings_.sites; ++number) {
+    const DemoServices::Settings site{
+        .folder = is_lone ? settings_.folder : settings_.folder / std::to_string(number),
+        .speed_up = settings_.is_kept ? kept_demo_speed_up : demo_speed_up,
+        .has_cache = settings_.has_cache,
+        .has_crawler = settings_.is_kept,
+        .number = is_lone ? 0 : number,
+        .nats_url = settings_.nats_url};
+    sites_.push_back(std::make_unique<DemoServices>(loop, site, on_healthy));
+  }
+}
 
-Supervisor::Settings DemoSite::write_config() const {
-  const runtime::CacheConfig usual;
-  const int speed_up = settings_.is_kept ? kept_demo_speed_up : demo_speed_up;
-  const std::string text = fmt::format(
-      demo_config, fmt::arg("index", ports_.address(0)), fmt::arg("index_admin", ports_.address(1)),
-      fmt::arg("cache", ports_.address(2)), fmt::arg("cache_admin", ports_.address(3)),
-      fmt::arg("crawler_admin", ports_.address(5)),
-      fmt::arg("interval", usual.interval.count() / speed_up),
-      fmt::arg("reask_interval", usual.reask_interval.count() / speed_up));
-  std::filesystem::create_directory(settings_.folder);
-  runtime::File(config_file_, runtime::File::Mode::write).write(0, protocol::bytes_of(text));
+void DemoSite::start_once_joined() {
+  if (!is_joined()) {
+    if (loop_.now() < join_deadline_) return join_check_.start_once(std::chrono::milliseconds(100));
+    throw std::runtime_error("the sites have not found each other" +
+                             last_words(config_file().parent_path() / "index.log"));
+  }
+  start_handsets();
+  if (settings_.is_kept) on_ready_();
+}
 
-  const Services services(runtime::load_config(config_file_, policy::strategy_names()));
-  Supervisor::Settings supervised{config_file_, {services.index}, settings_.folder};
-  if (settings_.has_cache) supervised.services.push_back(services.cache);
-  if (settings_.is_kept) supervised.services.push_back(services.crawler);
-  return supervised;
+bool DemoSite::is_joined() const {
+  return settings_.nats_url.empty() || std::ranges::all_of(sites_, [&](const auto& site) {
+           const Json seen = site->services().index.call({.path = "/api/v1/sites"});
+           std::size_t caches = 0;
+           for (const Json& other : seen.at("sites")) {
+             for (const Json& cache : other.at("caches"))
+               caches += cache.at("state") == "up" ? 1U : 0U;
+           }
+           return caches == sites_.size();
+         });
 }
 
 void DemoSite::start_handsets() {
-  load_.arguments = {
-      "load", "demo", "--config", config_file_, "--seed", std::to_string(settings_.seed), "--json"};
+  load_.arguments = {"load", sites_.size() == 1 ? "demo" : "demo-sites", "--seed",
+                     std::to_string(settings_.seed), "--json"};
+  for (const auto& site : sites_) {
+    load_.arguments.insert(load_.arguments.end(),
+                           {site == sites_.front() ? "--config" : "--also", site->config_file()});
+  }
   if (!settings_.is_kept) load_.arguments.emplace_back("--json-progress");
   std::filesystem::remove(load_.output);
   handsets_.emplace(loop_, load_, [this](Exit exit) {
@@ -98,15 +95,35 @@ const DemoSite::Progress& DemoSite::progress() {
 
 Json DemoSite::report() const {
   Json report = Json::parse(runtime::read_text_file(load_.output));
-  std::uint64_t recorded = 0;
-  if (settings_.has_cache) {
-    const Service cache =
-        Services(runtime::load_config(config_file_, policy::strategy_names())).cache;
+  Json& results = report.at("results").at(0);
+  const auto add = [&](const char* key, const Json& amount) {
+    results[key] = results.value(key, std::uint64_t{0}) + amount.get<std::uint64_t>();
+  };
+  add("usage_recorded_bytes", 0);
+  std::map<std::string, std::uint64_t> copies;
+  for (const auto& site : sites_) {
+    if (!settings_.has_cache) break;
+    const Service cache = site->services().cache;
     const Json answer = cache.call({.path = "/api/v1/usage", .query = {{"limit", "100000"}}});
-    for (const Json& record : answer.at("usage"))
-      recorded += record.at("bytes_from_cache").get<std::uint64_t>();
+    for (const Json& record : answer.at("usage")) {
+      add("usage_recorded_bytes", record.at("bytes_from_cache"));
+    }
+    if (sites_.size() == 1) break;
+    const Json own = site->services().index.call({.path = "/api/v1/sites"}).at("sites").at(0);
+    for (const char* key :
+         {"served_bytes", "served_to_other_sites_bytes", "sent_to_caches_bytes"}) {
+      add(key, own.at(key));
+    }
+    const Json held = cache.call({.path = "/api/v1/files"});
+    for (const Json& file : held.at("files")) {
+      if (file.at("state") == "stored") ++copies[file.at("hash")];
+    }
   }
-  report.at("results").at(0)["usage_recorded_bytes"] = recorded;
+  if (sites_.size() > 1) {
+    results["distinct_cached_files"] = copies.size();
+    add("cached_files", 0);
+    for (const auto& [hash, count] : copies) add("cached_files", count);
+  }
   return report;
 }
 

@@ -2,8 +2,7 @@
 
 #include <fstream>
 
-#include "paddock/cli/demo/scratch.hpp"
-#include "paddock/cli/process/supervisor.hpp"
+#include "paddock/cli/demo/demo_services.hpp"
 
 namespace paddock::cli {
 
@@ -21,6 +20,10 @@ class DemoSite {
     std::uint64_t seed = 1;
     /// Runs all three services, and plays one evening after another, each with new files.
     bool is_kept = false;
+    /// With more than one, the handsets are spread over them, and play another scenario.
+    std::size_t sites = 1;
+    /// Joins the sites.
+    std::string nats_url;
   };
 
   struct Progress {
@@ -34,28 +37,33 @@ class DemoSite {
   /// `on_ready` is called once the handsets have finished, or, if the site is kept, have started.
   DemoSite(runtime::EventLoop& loop, Settings settings, std::function<void()> on_ready);
 
-  [[nodiscard]] const std::filesystem::path& config_file() const { return config_file_; }
+  /// Of the first site.
+  [[nodiscard]] const std::filesystem::path& config_file() const {
+    return sites_.front()->config_file();
+  }
 
   /// As the handsets last reported it.
   const Progress& progress();
-  /// The report of `paddock-sim load`, with the sum of the cache's usage records beside it, once
+  /// The report of `paddock-sim load`, with sums from the caches' own records beside it, once
   /// `on_ready` was called.
   [[nodiscard]] Json report() const;
 
  private:
-  [[nodiscard]] Supervisor::Settings write_config() const;
+  void start_once_joined();
+  [[nodiscard]] bool is_joined() const;
   void start_handsets();
 
   runtime::EventLoop& loop_;
   Settings settings_;
   std::function<void()> on_ready_;
-  std::filesystem::path config_file_ = settings_.folder / "paddock.yaml";
   Child::Settings load_;
   std::ifstream load_log_;
   Progress progress_;
-  FreePorts ports_;
+  std::size_t healthy_sites_ = 0;
+  runtime::TimePoint join_deadline_;
+  runtime::Timer join_check_;
   runtime::Timer next_evening_;
-  Supervisor services_;
+  std::vector<std::unique_ptr<DemoServices>> sites_;
   std::optional<Child> handsets_;
 };
 

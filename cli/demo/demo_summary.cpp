@@ -39,16 +39,33 @@ std::string demo_row(std::string_view title, std::string_view without, std::stri
                      styled(Style::bold, fmt::format("{:>17}", with)));
 }
 
+std::string verified_count(const Json& figures) {
+  return figures.at("downloads_verified").dump() + " of " + figures.at("downloads_started").dump();
+}
+
+std::string sites_table(const Json& apart, const Json& joined) {
+  const auto row = [&](std::string_view title, const char* key, auto format) {
+    return demo_row(title, format(apart.at(key)), format(joined.at(key)));
+  };
+  const auto as_count = [](const Json& value) { return value.dump(); };
+  return demo_row("", "independent", "joined") +
+         demo_row("Downloads verified", verified_count(apart), verified_count(joined)) +
+         "\n  After the first hour\n" + row("Byte hit ratio", "byte_hit_ratio", as_percentage) +
+         row("Handset upload", "handset_upload_bytes", as_size) +
+         row("  of that, to fill the caches", "fill_bytes", as_size) + "\n  In all\n" +
+         row("Served by the caches", "served_bytes", as_size) +
+         row("  of that, to other sites", "served_to_other_sites_bytes", as_size) +
+         row("Sent from cache to cache", "sent_to_caches_bytes", as_size) +
+         row("Copies in the caches at the end", "cached_files", as_count) +
+         row("  different files among them", "distinct_cached_files", as_count);
+}
+
 std::string demo_table(const Json& without, const Json& with) {
   const auto row = [&](std::string_view title, const char* key, auto format) {
     return demo_row(title, format(without.at(key)), format(with.at(key)));
   };
-  const auto verified = [](const Json& figures) {
-    return figures.at("downloads_verified").dump() + " of " +
-           figures.at("downloads_started").dump();
-  };
   return demo_row("", "without a cache", "with the cache") +
-         demo_row("Downloads verified", verified(without), verified(with)) +
+         demo_row("Downloads verified", verified_count(without), verified_count(with)) +
          row("Byte hit ratio", "byte_hit_ratio", as_percentage) +
          row("  received from the cache", "bytes_from_cache", as_size) +
          row("  in its usage records", "usage_recorded_bytes", as_size) +
@@ -87,6 +104,27 @@ std::string demo_summary_text(const Json& summary) {
   // Downloads that failed would pass for a saving.
   if (!summary.at("verified")) return table;
   return table + '\n' + demo_verdict(summary.at("upload_saved_ratio"));
+}
+
+Json summarise_sites_demo(const Json& joined, const Json& independent) {
+  const Json together = demo_figures(joined);
+  const Json apart = demo_figures(independent);
+  return {{"verified", is_all_verified(together) && is_all_verified(apart)},
+          {"joined", together},
+          {"independent", apart}};
+}
+
+std::string sites_summary_text(const Json& summary) {
+  const Json& apart = summary.at("independent");
+  const Json& joined = summary.at("joined");
+  std::string table = sites_table(apart, joined);
+  if (!summary.at("verified")) return table;
+  const double before = apart.at("handset_upload_bytes");
+  const double after = joined.at("handset_upload_bytes");
+  if (after >= before) return table + "\nJoining the sites saved no upload in this run.\n";
+  const std::string verdict = fmt::format("With the sites joined, handsets uploaded {:.0f} % less.",
+                                          100 * (1 - after / before));
+  return table + '\n' + styled(Style::good, verdict) + '\n';
 }
 
 }  // namespace paddock::cli

@@ -37,11 +37,18 @@ void announce_kept_demo(const std::filesystem::path& config_file, bool as_json) 
 
 }  // namespace
 
-int keep_demo_running(runtime::EventLoop& loop, std::uint64_t seed, bool as_json) {
+int keep_demo_running(runtime::EventLoop& loop, std::uint64_t seed, bool as_json,
+                      std::size_t sites) {
   const ScratchFolder folder;
+  std::optional<DemoNats> nats;
+  if (sites > 1) nats.emplace(loop, folder.path());
   std::optional<DemoSite> site;
   site.emplace(loop,
-               DemoSite::Settings{.folder = folder.path() / "site", .seed = seed, .is_kept = true},
+               DemoSite::Settings{.folder = folder.path() / "site",
+                                  .seed = seed,
+                                  .is_kept = true,
+                                  .sites = sites,
+                                  .nats_url = nats ? nats->url() : ""},
                [&] { announce_kept_demo(site->config_file(), as_json); });
   loop.run();
   return 0;

@@ -19,6 +19,24 @@ Time live_interval_of(const runtime::Config& site) {
   return std::chrono::duration<double>(site.cache.interval).count();
 }
 
+protocol::HostAndPort index_of(const runtime::Config& site) {
+  const protocol::Endpoint index = runtime::dialable(site.index.listen);
+  return {index.address.text(), index.port};
+}
+
+/// Each of several sites may serve a part of the handsets' addresses alone.
+LoadTarget among_subscribers(LoadTarget target, const runtime::Config& site) {
+  for (const protocol::AddressRange& range : site.subscribers) {
+    const protocol::AddressRange both{std::max(range.first, target.addresses.first),
+                                      std::min(range.last, target.addresses.last)};
+    if (both.first > both.last) continue;
+    target.addresses = both;
+    return target;
+  }
+  throw InputError(fmt::format("--addresses: none is among the subscribers of the index at {}",
+                               target.index.text()));
+}
+
 /// The live cache has its own configuration, whatever the scenario says.
 bool is_for_simulated_cache(const Parameter& parameter) {
   const std::string& key = parameter.key;
@@ -35,6 +53,8 @@ class LoadCommand final : public Command {
   void declare(Options& options) override {
     options.text("scenario", "FILE|NAME", scenario_name_, "A scenario of compare (default demo)");
     options.text("--config", "FILE", config_file_, "The configuration of the services");
+    options.texts("--also", "FILE", other_config_files_,
+                  "The configuration of another site, which gets its share of the handsets");
     options.text("--index", "HOST:PORT", index_, "The index server, if not the one in --config");
     options.text("--addresses", "RANGE", addresses_,
                  fmt::format("Addresses of this machine for the handsets (default {})",
@@ -49,8 +69,9 @@ class LoadCommand final : public Command {
   }
 
   Report run(const RunContext& context) override {
-    const std::optional<runtime::Config> site = read_site();
-    const LoadTarget target = choose_target(site);
+    const std::optional<runtime::Config> site =
+        config_file_.empty() ? std::nullopt : std::optional(read_site(config_file_));
+    const std::vector<LoadTarget> targets = choose_targets(site);
     const Scenario scenario = read_scenario();
     ParameterReader reader(scenario.assignments);
     const LoadModel model =
@@ -62,16 +83,17 @@ class LoadCommand final : public Command {
     }
 
     Progress no_bar;
-    const LoadOutcome outcome = run_load(
-        model, target, {context.seed, context.threads, json_progress_ ? no_bar : context.progress},
+    const LoadOutcome outcome = run_load_on_sites(
+        model, targets, {context.seed, context.threads, json_progress_ ? no_bar : context.progress},
         [this](const LoadOutcome& so_far) {
           if (json_progress_) std::fputs(load_progress_line(so_far).c_str(), stderr);
         });
 
     Report report = load_report(model, outcome, site ? Cell(site->cache.strategy) : Cell());
     report.title = scenario.title;
-    report.description = fmt::format("Played against the index at {}, at {:g} times real speed.",
-                                     target.index.text(), model.speed_up);
+    report.description = fmt::format(
+        "Played against the index at {}{}, at {:g} times real speed.", targets.front().index.text(),
+        targets.size() > 1 ? fmt::format(" and {} more", targets.size() - 1) : "", model.speed_up);
     report.parameters = std::move(parameters);
     const Time needed = model.scenario.cache.interval.count() / model.speed_up;
     if (site && std::abs(live_interval_of(*site) / needed - 1) > 0.01) {
@@ -84,10 +106,9 @@ class LoadCommand final : public Command {
   }
 
  private:
-  [[nodiscard]] std::optional<runtime::Config> read_site() const {
-    if (config_file_.empty()) return std::nullopt;
+  static runtime::Config read_site(const std::string& config_file) {
     try {
-      return runtime::load_config(config_file_, policy::strategy_names());
+      return runtime::load_config(config_file, policy::strategy_names());
     } catch (const runtime::ConfigError& error) {
       throw InputError(error.what());
     }
@@ -111,12 +132,23 @@ class LoadCommand final : public Command {
       throw InputError(fmt::format("--index: expected HOST:PORT, not '{}'", index_));
     }
     if (!site) throw InputError("say which services to drive, with --config or --index");
-    const protocol::Endpoint index = runtime::dialable(site->index.listen);
-    return {index.address.text(), index.port};
+    return index_of(*site);
   }
 
-  [[nodiscard]] LoadTarget choose_target(const std::optional<runtime::Config>& site) const {
-    const protocol::HostAndPort index = choose_index(site);
+  [[nodiscard]] std::vector<LoadTarget> choose_targets(
+      const std::optional<runtime::Config>& site) const {
+    const LoadTarget first = choose_target(choose_index(site));
+    if (other_config_files_.empty()) return {first};
+    if (!site) throw InputError("--also needs --config, for the first site");
+    std::vector<LoadTarget> targets{among_subscribers(first, *site)};
+    for (const std::string& file : other_config_files_) {
+      const runtime::Config other = read_site(file);
+      targets.push_back(among_subscribers(choose_target(index_of(other)), other));
+    }
+    return targets;
+  }
+
+  [[nodiscard]] LoadTarget choose_target(const protocol::HostAndPort& index) const {
     const auto addresses = protocol::AddressRange::parse(
         addresses_.empty() ? default_handset_addresses : runtime::trim(addresses_));
     if (!addresses) {
@@ -137,6 +169,7 @@ class LoadCommand final : public Command {
 
   std::string scenario_name_ = "demo";
   std::string config_file_;
+  std::vector<std::string> other_config_files_;
   std::string index_;
   std::string addresses_;
   std::vector<std::string> settings_;

@@ -48,13 +48,12 @@ GeneratedFiles generate_files(const WorkloadModel& model, const Workload& worklo
 
 class LoadRun {
  public:
-  LoadRun(const LoadModel& model, const LoadTarget& target, const RunContext& context)
+  LoadRun(const LoadModel& model, const std::vector<LoadTarget>& sites, const RunContext& context)
       : model_(model),
-        target_(target),
+        sites_(sites),
         context_(context),
         workload_(generate_workload(model.scenario.workload, seed_of_run(context.seed, 0))),
-        files_(generate_files(model.scenario.workload, workload_, context)),
-        addresses_(target.addresses) {
+        files_(generate_files(model.scenario.workload, workload_, context)) {
     outcome_.planned = workload_.downloads.size();
   }
 
@@ -67,7 +66,7 @@ class LoadRun {
     runtime::Timer reports(loop_, report_progress);
     reports.start_every(std::chrono::milliseconds(250));
     context_.progress.start(static_cast<double>(outcome_.planned));
-    add_seeds();
+    for (const LoadTarget& site : sites_) add_seeds(site);
     loop_.run();
     report_progress();
     return outcome_;
@@ -88,14 +87,23 @@ class LoadRun {
     return std::chrono::duration<double>(loop_.now() - *started_at_).count() * model_.speed_up;
   }
 
-  Handset::Settings new_subscriber(Access access) {
-    const auto address = addresses_.take();
+  [[nodiscard]] const LoadTarget& site_of(std::size_t download) const {
+    return sites_[download % sites_.size()];
+  }
+
+  /// Sites with the same range share it.
+  AddressPool& addresses_of(const LoadTarget& site) {
+    return addresses_.try_emplace(site.addresses, site.addresses).first->second;
+  }
+
+  Handset::Settings new_subscriber(const LoadTarget& site, Access access) {
+    const auto address = addresses_of(site).take();
     if (!address) {
       throw InputError(fmt::format("--addresses: too few; over {} subscribers are online at once",
                                    seeds_.size() + visits_.size()));
     }
     const Link& link = model_.scenario.workload.population.link(access);
-    return {.index = target_.index,
+    return {.index = site.index,
             .address = *address,
             .user = *users_.insert(protocol::make_user_hash(runtime::system_random)).first,
             .link = {link.downlink * model_.speed_up, link.uplink * model_.speed_up},
@@ -108,39 +116,43 @@ class LoadRun {
     return !users_.contains(user);
   }
 
-  Handset::Handlers sharing_handlers(Access access) {
-    return {.on_index_lost = [this](const std::string& reason) { on_index_lost(reason); },
-            .on_sent =
-                [this, access](const protocol::UserHash& to, Bytes bytes) {
-                  if (now() < model_.scenario.warm_up) return;
-                  outcome_.uploaded += bytes;
-                  if (access == Access::gprs) outcome_.uploaded_over_gprs += bytes;
-                  if (is_cache(to)) outcome_.uploaded_to_cache += bytes;
-                }};
+  Handset::Handlers sharing_handlers(const LoadTarget& site, Access access) {
+    return {
+        .on_index_lost = [this, &site](const std::string& reason) { on_index_lost(site, reason); },
+        .on_sent =
+            [this, access](const protocol::UserHash& to, Bytes bytes) {
+              if (now() < model_.scenario.warm_up) return;
+              outcome_.uploaded += bytes;
+              if (access == Access::gprs) outcome_.uploaded_over_gprs += bytes;
+              if (is_cache(to)) outcome_.uploaded_to_cache += bytes;
+            }};
   }
 
-  void on_index_lost(const std::string& reason) {
+  void on_index_lost(const LoadTarget& site, const std::string& reason) {
     if (!started_at_) {
       throw std::runtime_error(
-          fmt::format("cannot log in to the index at {}: {}", target_.index.text(), reason));
+          fmt::format("cannot log in to the index at {}: {}", site.index.text(), reason));
     }
     outcome_.index_trouble = reason;
   }
 
-  void add_seeds() {
+  void add_seeds(const LoadTarget& site) {
+    const std::size_t first = seeds_.size();
     Random random(context_.seed, seeding_stream);
     for (std::size_t i = 0; i < model_.seeds; ++i) {
       const Access access = model_.scenario.workload.population.draw(random);
-      Handset::Handlers handlers = sharing_handlers(access);
+      Handset::Handlers handlers = sharing_handlers(site, access);
       handlers.on_logged_in = [this] {
         // The pause lets the index read the last offers.
-        if (++seed_logins_ == model_.seeds) arrivals_.start_once(std::chrono::milliseconds(100));
+        if (++seed_logins_ == model_.seeds * sites_.size()) {
+          arrivals_.start_once(std::chrono::milliseconds(100));
+        }
       };
       seeds_.push_back(
-          std::make_unique<Handset>(loop_, new_subscriber(access), std::move(handlers)));
+          std::make_unique<Handset>(loop_, new_subscriber(site, access), std::move(handlers)));
     }
     for (const auto& [number, file] : files_) {
-      for (std::size_t i = 0; i < model_.seeds_per_file; ++i) {
+      for (std::size_t i = first; i < first + model_.seeds_per_file; ++i) {
         std::swap(seeds_[i], seeds_[i + random.below(seeds_.size() - i)]);
         seeds_[i]->share(file);
       }
@@ -159,12 +171,12 @@ class LoadRun {
 
   void begin_visit(std::size_t number) {
     const Download& download = workload_.downloads[number];
-    const Handset::Settings settings = new_subscriber(download.access);
+    const Handset::Settings settings = new_subscriber(site_of(number), download.access);
     Visit& visit = visits_[number];
     visit.address = settings.address;
     visit.arrived = now();
 
-    Handset::Handlers handlers = sharing_handlers(download.access);
+    Handset::Handlers handlers = sharing_handlers(site_of(number), download.access);
     handlers.on_received = [this, &visit](const protocol::UserHash& from, Bytes bytes) {
       (is_cache(from) ? visit.received.from_cache : visit.received.from_handsets) += bytes;
     };
@@ -181,8 +193,9 @@ class LoadRun {
     Visit& visit = visits_.at(number);
     record(workload_.downloads[number], visit, ending);
     context_.progress.advance(1);
-    visit.departure.emplace(
-        loop_, [this, number] { addresses_.give_back(visits_.extract(number).mapped().address); });
+    visit.departure.emplace(loop_, [this, number] {
+      addresses_of(site_of(number)).give_back(visits_.extract(number).mapped().address);
+    });
     const bool has_file = ending == Handset::Ending::verified;
     visit.departure->start_once(model_.on_wall_clock(has_file ? model_.share_for : 0));
     stop_if_done();
@@ -214,11 +227,11 @@ class LoadRun {
   }
 
   const LoadModel& model_;
-  const LoadTarget& target_;
+  const std::vector<LoadTarget>& sites_;
   const RunContext& context_;
   Workload workload_;
   GeneratedFiles files_;
-  AddressPool addresses_;
+  std::map<protocol::AddressRange, AddressPool> addresses_;
   LoadOutcome outcome_;
   std::set<protocol::UserHash> users_;
   std::size_t seed_logins_ = 0;
@@ -234,8 +247,14 @@ class LoadRun {
 
 LoadOutcome run_load(const LoadModel& model, const LoadTarget& target, const RunContext& context,
                      const std::function<void(const LoadOutcome&)>& on_progress) {
+  return run_load_on_sites(model, {target}, context, on_progress);
+}
+
+LoadOutcome run_load_on_sites(const LoadModel& model, const std::vector<LoadTarget>& sites,
+                              const RunContext& context,
+                              const std::function<void(const LoadOutcome&)>& on_progress) {
   runtime::prepare_process();
-  return LoadRun(model, target, context).run(on_progress);
+  return LoadRun(model, sites, context).run(on_progress);
 }
 
 }  // namespace paddock::sim

@@ -18,4 +18,10 @@ struct LoadTarget {
 LoadOutcome run_load(const LoadModel& model, const LoadTarget& target, const RunContext& context,
                      const std::function<void(const LoadOutcome&)>& on_progress);
 
+/// The same for several sites. The subscribers go to each in turn, and each has seeds of its own
+/// with all the files, so that it could do without the others.
+LoadOutcome run_load_on_sites(const LoadModel& model, const std::vector<LoadTarget>& sites,
+                              const RunContext& context,
+                              const std::function<void(const LoadOutcome&)>& on_progress);
+
 }  // namespace paddock::sim

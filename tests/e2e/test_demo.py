@@ -6,7 +6,9 @@ import re
 import shutil
 import signal
 import subprocess
+from pathlib import Path
 
+from support.nats import PROGRAM as NATS_SERVER
 from support.processes import children, command_line
 from support.site import BIN
 from support.waiting import wait_until
@@ -40,6 +42,19 @@ def test_the_demo_shows_what_the_cache_saves(tmp_path):
     assert "% from the cache" in progress
     assert "\x1b" not in output + progress
     assert not list(scratch.iterdir())
+
+
+def test_joined_sites_beat_independent_ones(tmp_path):
+    command = (BIN / "paddock", "demo", "--sites", "3", "--json")
+    with start_demo(tmp_path, *command, PATH=str(Path(NATS_SERVER).parent)) as demo:
+        output, progress = demo.communicate(timeout=240)
+    assert demo.returncode == 0, progress
+    joined, apart = (json.loads(output)[key] for key in ("joined", "independent"))
+    assert joined["downloads_verified"] == apart["downloads_verified"] > 1000
+    assert joined["byte_hit_ratio"] > apart["byte_hit_ratio"] > 0
+    assert joined["distinct_cached_files"] > apart["distinct_cached_files"]
+    assert joined["served_to_other_sites_bytes"] > apart["served_to_other_sites_bytes"] == 0
+    assert not list(tmp_path.iterdir())
 
 
 def test_two_demos_run_side_by_side_and_clean_up_after_ctrl_c(tmp_path):
