@@ -6,7 +6,7 @@ import math
 
 import pytest
 
-from e2e.test_sim import by, report, run
+from support.sim import by, charts_drawn, report, run
 
 NETWORK = "overlay --only network --peers 200 --runs 2 --set network.files=400".split()
 NETWORK += "--set network.cache.count=8 --set network.cache.files=15".split()
@@ -181,5 +181,5 @@ def test_csv_and_the_page_have_the_results(small, tmp_path):
     rows = list(csv.DictReader(io.StringIO(result.stdout)))
     found = report("overlay", small)
     assert [float(row["hit_ratio"]) for row in rows] == [r["hit_ratio"] for r in found["results"]]
-    assert page.read_text().count("<canvas id=") == len(found["charts"]) == 9
+    assert charts_drawn(page) == len(found["charts"]) == 9
     assert "Joined caches: 4 sites with 47.7 MiB" in page.read_text()
