@@ -61,12 +61,13 @@ class ExpressionReader {
   }
 
   std::string text() {
-    const std::string_view raw = in_.raw_text();
-    text_size_ += raw.size();
+    // Counted as UTF-8, in which the search is passed on to the crawler and to other servers.
+    std::string utf8 = in_.text();
+    text_size_ += utf8.size();
     if (text_size_ > max_search_text) {
       throw DecodeError(fmt::format("the search has over {} bytes of text", max_search_text));
     }
-    return to_utf8(raw);
+    return utf8;
   }
 
   std::uint8_t field() {

@@ -43,7 +43,7 @@ bool is_utf8(std::string_view text) {
 
 std::string to_utf8(std::string_view raw) {
   constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
-  if (raw.starts_with(byte_order_mark)) raw.remove_prefix(byte_order_mark.size());
+  while (raw.starts_with(byte_order_mark)) raw.remove_prefix(byte_order_mark.size());
   return is_utf8(raw) ? std::string(raw) : from_windows_1252(raw);
 }
 

@@ -1,10 +1,12 @@
 #include "paddock/runtime/config/yaml_reader.hpp"
 
 #include <fmt/format.h>
+#include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/yaml.h>
 
 #include <algorithm>
 #include <numeric>
+#include <sstream>
 
 #include "paddock/protocol/core/decimal.hpp"
 #include "paddock/runtime/text/decode.hpp"
@@ -60,6 +62,38 @@ std::string tab_hint(std::string_view text) {
                      std::ranges::count(text.substr(0, tab), '\n') + 2);
 }
 
+/// Where a document cannot start, as at a stray comma, yaml-cpp finds empty ones until memory runs
+/// out. This throws when two start at the same place.
+class ProgressWatch final : public YAML::EventHandler {
+ public:
+  void OnDocumentStart(const YAML::Mark& mark) override {
+    if (std::exchange(last_start_, mark.pos) == mark.pos)
+      throw YAML::ParserException(mark, "there is a stray ',' or '?'");
+  }
+  void OnDocumentEnd() override {}
+  void OnNull(const YAML::Mark&, YAML::anchor_t) override {}
+  void OnAlias(const YAML::Mark&, YAML::anchor_t) override {}
+  void OnScalar(const YAML::Mark&, const std::string&, YAML::anchor_t,
+                const std::string&) override {}
+  void OnSequenceStart(const YAML::Mark&, const std::string&, YAML::anchor_t,
+                       YAML::EmitterStyle::value) override {}
+  void OnSequenceEnd() override {}
+  void OnMapStart(const YAML::Mark&, const std::string&, YAML::anchor_t,
+                  YAML::EmitterStyle::value) override {}
+  void OnMapEnd() override {}
+
+ private:
+  int last_start_ = -1;
+};
+
+std::vector<YAML::Node> load_documents(const std::string& text) {
+  std::istringstream stream(text);
+  YAML::Parser parser(stream);
+  for (ProgressWatch watch; parser.HandleNextDocument(watch);) {
+  }
+  return YAML::LoadAll(text);
+}
+
 template <class Parse>
 auto parse_quantity(const YamlValue& value, Parse parse) {
   try {
@@ -90,10 +124,10 @@ YamlValue YamlValue::load(const std::filesystem::path& path) {
 YamlValue YamlValue::parse(const std::string& text, std::string file_name) {
   std::vector<YAML::Node> documents;
   try {
-    documents = YAML::LoadAll(with_plain_indentation(text));
+    documents = load_documents(with_plain_indentation(text));
   } catch (const YAML::Exception& error) {
     throw ConfigError(fmt::format("{}:{}: not valid YAML: {}{}", file_name, error.mark.line + 1,
-                                  error.msg, tab_hint(text)));
+                                  printable(error.msg), tab_hint(text)));
   }
   std::vector<YAML::Node> filled;
   std::ranges::copy_if(documents, std::back_inserter(filled),

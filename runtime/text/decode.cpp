@@ -67,16 +67,18 @@ std::string decode_text(std::string_view raw) {
   const std::size_t end = utf8.find_last_not_of('\x1A') + 1;
   std::string text;
   text.reserve(end);
-  for (std::size_t at = 0; at < end; ++at) {
-    if (utf8[at] != '\r') {
-      text += utf8[at];
-    } else if (const std::size_t next = utf8.find_first_not_of('\r', at);
-               next != std::string::npos && utf8[next] == '\n') {
-      at = next - 1;
-    } else {
-      text += '\n';
+  // Carriage returns end lines themselves, unless a line feed follows them.
+  std::size_t returns = 0;
+  for (const char letter : std::string_view(utf8).substr(0, end)) {
+    if (letter == '\r') {
+      ++returns;
+      continue;
     }
+    if (returns > 0 && letter != '\n') text.append(returns, '\n');
+    returns = 0;
+    text += letter;
   }
+  text.append(returns, '\n');
   return text;
 }
 

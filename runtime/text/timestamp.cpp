@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <array>
 #include <ctime>
 #include <stdexcept>
 
@@ -14,8 +13,8 @@ std::string format_timestamp(std::chrono::sys_seconds time) {
   const std::time_t seconds = time.time_since_epoch().count();
   std::tm parts{};
   gmtime_r(&seconds, &parts);
-  std::array<char, 40> text{};
-  return {text.data(), std::strftime(text.data(), text.size(), "%FT%TZ", &parts)};
+  return fmt::format("{:04}-{:02}-{:02}T{:02}:{:02}:{:02}Z", std::int64_t{parts.tm_year} + 1900,
+                     parts.tm_mon + 1, parts.tm_mday, parts.tm_hour, parts.tm_min, parts.tm_sec);
 }
 
 std::chrono::sys_seconds parse_timestamp(std::string_view text) {
@@ -27,7 +26,7 @@ std::chrono::sys_seconds parse_timestamp(std::string_view text) {
     const char* end = strptime(plain.c_str(), form, &parts);
     const auto date = year(parts.tm_year + 1900) / (parts.tm_mon + 1) / parts.tm_mday;
     // Four digits, so that 01-02-03 is not taken for a date in the year 1.
-    if (end == nullptr || *end != '\0' || !date.ok() || plain.find('-') != 4) continue;
+    if (end != plain.c_str() + plain.size() || !date.ok() || plain.find('-') != 4) continue;
     return sys_days(date) + hours(parts.tm_hour) + minutes(parts.tm_min) +
            seconds(parts.tm_sec - parts.tm_gmtoff);
   }

@@ -90,7 +90,7 @@ std::optional<double> scaled(std::string_view text,
   std::string_view rest = lower;
   const auto quantity = take_quantity(rest);
   const auto factor = quantity && rest.empty() ? factor_of(quantity->unit) : std::nullopt;
-  if (!factor) return std::nullopt;
+  if (!factor || !std::isfinite(quantity->number * *factor)) return std::nullopt;
   return quantity->number * *factor;
 }
 

@@ -108,6 +108,7 @@ TEST(Tags, AreBounded) {
 
 TEST(Text, FallsBackToWindows1252AndIsCutBetweenCharacters) {
   EXPECT_EQ(to_utf8("\xEF\xBB\xBFgrün"), "grün");
+  EXPECT_EQ(to_utf8("\uFEFF\uFEFFgrün"), "grün");
   EXPECT_EQ(to_utf8("gr\xFCn \x80\x9F"), "grün €Ÿ");
   EXPECT_EQ(truncate_utf8("a€b", 3), "a");
   EXPECT_EQ(truncate_utf8("a€b", 4), "a€");
@@ -127,6 +128,9 @@ TEST(SearchExpressions, AreBoundedInDepthAndSize) {
   for (int i = 0; i < 7; ++i) wide = combine({}, wide, wide);
   EXPECT_THAT(error(wide), HasSubstr("terms"));
   EXPECT_THAT(error({Keywords{std::string(2000, 'a')}}), HasSubstr("bytes of text"));
+  // Each of these is a euro sign, which takes three bytes when the search is passed on.
+  EXPECT_EQ(error({Keywords{std::string(341, '\x80')}}), "no error");
+  EXPECT_THAT(error({Keywords{std::string(342, '\x80')}}), HasSubstr("bytes of text"));
 }
 
 TEST(RangeRequests, InAmulesLongFormEndOnTheirLastByte) {

@@ -2,6 +2,7 @@
 
 #include "paddock/runtime/text/decode.hpp"
 #include "paddock/runtime/text/escape.hpp"
+#include "paddock/runtime/text/timestamp.hpp"
 #include "paddock/runtime/text/units.hpp"
 
 namespace paddock::runtime {
@@ -35,6 +36,17 @@ TEST(Units, DurationsAndRates) {
   EXPECT_DOUBLE_EQ(parse_rate("53.6 kbit/s"), 6700);
   EXPECT_DOUBLE_EQ(parse_rate("2 MiB/s"), 2'097'152);
   EXPECT_EQ(format_rate(6700), "53.6 kbit/s");
+  EXPECT_THROW(parse_rate("1e308 MiB/s"), std::invalid_argument);
+}
+
+TEST(Timestamps, HaveYearsOfFourDigitsAndNothingBehindThem) {
+  EXPECT_EQ(format_timestamp(parse_timestamp("0026-01-31")), "0026-01-31T00:00:00Z");
+  EXPECT_THROW(parse_timestamp("2026-01-31\0 08:00"sv), std::invalid_argument);
+}
+
+TEST(Decoding, TakesAnyNumberOfCarriageReturnsInOnePass) {
+  constexpr std::size_t lines = 4'000'000;
+  EXPECT_TRUE(decode_text(std::string(lines, '\r')) == std::string(lines, '\n'));
 }
 
 TEST(Decoding, KeepsTheRestOfADamagedWideFile) {
