@@ -9,6 +9,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 option(PADDOCK_TESTS "Build the unit tests and benchmarks" ON)
 option(PADDOCK_WERROR "Treat compiler warnings as errors" ON)
+option(PADDOCK_FUZZ "Build the libFuzzer programs, which needs clang" OFF)
 
 include(cmake/Dependencies.cmake)
 include(cmake/EmbedFiles.cmake)

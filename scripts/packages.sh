@@ -17,6 +17,7 @@ test_packages=(
   lintian man-db systemd openssl libpcre2-8-0
 )
 lint_packages=(black clang-format clang-tidy eslint flake8 git mypy shellcheck)
+fuzz_packages=(clang libclang-rt-14-dev)
 
 as_root() {
   if ((EUID == 0)); then "$@"; else sudo "$@"; fi
@@ -28,6 +29,7 @@ install_for() {
     build) packages=("${build_packages[@]}") ;;
     package) packages=("${build_packages[@]}" "${packaging_packages[@]}") ;;
     test) packages=("${build_packages[@]}" "${packaging_packages[@]}" "${test_packages[@]}") ;;
+    fuzz) packages=("${build_packages[@]}" "${fuzz_packages[@]}") ;;
     lint) packages=("${build_packages[@]}" "${lint_packages[@]}") ;;
   esac
   if ! command -v dpkg-query >/dev/null; then

@@ -1,20 +1,28 @@
 find_package(GTest REQUIRED)
 
+set(tests_folder ${CMAKE_CURRENT_SOURCE_DIR})
+
+# Makes the GoogleTest program NAME_tests.
+function(paddock_unit_tests name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
+  add_executable(${name}_tests ${arg_SOURCES})
+  target_include_directories(${name}_tests PRIVATE ${tests_folder})
+  # Optimising test bodies doubles their build time and finds nothing.
+  target_compile_options(${name}_tests PRIVATE -O0)
+  target_link_libraries(${name}_tests PRIVATE
+    ${arg_LIBRARIES} paddock_warnings GTest::gmock GTest::gtest_main)
+  set_target_properties(${name}_tests PROPERTIES
+    RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+  # Tests open their fixtures by paths relative to this folder.
+  add_test(NAME ${name} COMMAND ${name}_tests --gtest_brief=1 WORKING_DIRECTORY ${tests_folder})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 300)
+endfunction()
+
 # One test program for each source folder, from the folder of the same name here.
 foreach(folder protocol policy runtime index_server cache_peer crawler sim cli)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
-  add_executable(${folder}_tests ${sources})
-  target_include_directories(${folder}_tests PRIVATE ${PROJECT_SOURCE_DIR}/tests)
-  # Optimising test bodies doubles their build time and finds nothing.
-  target_compile_options(${folder}_tests PRIVATE -O0)
-  target_link_libraries(${folder}_tests PRIVATE
-    paddock::${folder} paddock_warnings GTest::gmock GTest::gtest_main)
-  set_target_properties(${folder}_tests PROPERTIES
-    RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
-  # Tests open their fixtures by paths relative to this folder.
-  add_test(NAME ${folder} COMMAND ${folder}_tests --gtest_brief=1
-    WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
-  set_tests_properties(${folder} PROPERTIES TIMEOUT 300)
+  paddock_unit_tests(${folder} SOURCES ${sources} LIBRARIES paddock::${folder})
 endforeach()
 
 add_subdirectory(bench)
+add_subdirectory(fuzz)

@@ -1,0 +1,22 @@
+# Each targets/NAME.cpp defines NAME_target().
+file(GLOB target_sources CONFIGURE_DEPENDS targets/*.cpp)
+list(TRANSFORM target_sources REPLACE ".*/(.*)\\.cpp" "\\1" OUTPUT_VARIABLE names)
+
+if(PADDOCK_FUZZ)
+  include(fuzzers.cmake)
+  return()
+endif()
+
+foreach(name ${names})
+  string(APPEND declarations "Target ${name}_target();\n")
+  string(APPEND entries "    {\"${name}\", ${name}_target},\n")
+endforeach()
+configure_file(harness/all_targets.hpp.in include/fuzz/all_targets.hpp @ONLY)
+
+# The driver does nothing here, but is compiled and linted.
+paddock_unit_tests(fuzz
+  SOURCES replay_test.cpp harness/driver.cpp ${target_sources}
+  LIBRARIES paddock::cache_peer paddock::index_server paddock::sim PkgConfig::deflate
+    PkgConfig::nettle)
+target_include_directories(fuzz_tests PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/include)
+target_compile_definitions(fuzz_tests PRIVATE PADDOCK_FUZZ_TARGET=streams_target)
