@@ -20,15 +20,22 @@ BUILD = Path("build").resolve()
 UNITS = BUILD / "tidy"
 
 
+def sources_in(unit: Path) -> list[Path]:
+    """The files that CMake has joined into a unit, or else the file itself."""
+    if unit.parent.name != "Unity":
+        return [unit.resolve()]
+    return [Path(name).resolve() for name in re.findall(r'#include "(.+)"', unit.read_text())]
+
+
 def sources_by_target(wanted: set[Path]) -> dict[str, list[tuple[Path, list[str]]]]:
     targets: dict[str, list[tuple[Path, list[str]]]] = defaultdict(list)
     for entry in json.loads((BUILD / "compile_commands.json").read_text()):
-        source = Path(entry["file"]).resolve()
         target = re.search(r"CMakeFiles/([^/]+)\.dir/", entry["command"])
-        if source in wanted and target:
-            words = shlex.split(entry["command"])
-            targets[target[1]].append((source, words[1 : words.index("-o")]))
-    return targets
+        words = shlex.split(entry["command"])
+        for source in sources_in(Path(entry["file"])):
+            if source in wanted and target:
+                targets[target[1]].append((source, words[1 : words.index("-o")]))
+    return {target: sorted(sources) for target, sources in targets.items()}
 
 
 def check(target: str, sources: list[tuple[Path, list[str]]]) -> bool:

@@ -2,6 +2,7 @@ import pytest
 
 from support.nats import Cable, Nats
 from support.netns import Network, why_no_namespaces
+from support.sanitizers import pytest_configure, pytest_runtest_makereport  # noqa: F401
 from support.site import Site
 
 

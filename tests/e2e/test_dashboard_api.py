@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import os
 import signal
 import sqlite3
 import subprocess
@@ -120,7 +121,8 @@ def test_the_page_is_open_but_its_data_is_not(make_site):
 
 def test_a_kept_demo_serves_its_dashboard_until_ctrl_c(tmp_path):
     command = [BIN / "paddock", "demo", "--keep", "--json"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, env={"TMPDIR": tmp_path}) as demo:
+    environment = {**os.environ, "TMPDIR": str(tmp_path)}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, env=environment) as demo:
         try:
             text = b""
             while not text.rstrip().endswith(b"}"):

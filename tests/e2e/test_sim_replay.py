@@ -7,11 +7,12 @@ import sqlite3
 import subprocess
 from collections import OrderedDict
 from datetime import datetime, timedelta
-from pathlib import Path
 
 import pytest
 
-SIM = Path(__file__).resolve().parents[2] / "build/bin/paddock-sim"
+from support.site import BIN
+
+SIM = BIN / "paddock-sim"
 START = datetime(2024, 2, 12, 23)
 
 

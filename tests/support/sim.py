@@ -4,11 +4,12 @@ import json
 import os
 import shutil
 import subprocess
-from pathlib import Path
 
 import pytest
 
-SIM = Path(__file__).resolve().parents[2] / "build/bin/paddock-sim"
+from support.site import BIN
+
+SIM = BIN / "paddock-sim"
 
 
 def run(*arguments, **options):
