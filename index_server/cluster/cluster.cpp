@@ -29,14 +29,22 @@ void Cluster::answer(const Envelope& question, const SearchWanted& wish) {
   // Other sites' costly searches must not pile up in front of those of this site's subscribers.
   constexpr std::size_t most_scanning = 64;
   const auto deliver = [this, to = question.from, ticket = question.ticket](const Page& page) {
-    directory_.line.answer(to, ticket, SearchFound{page.copy_records(directory_.catalog)});
+    SearchFound found{page.copy_records(directory_.catalog)};
+    for (FileRecord& record : found.files) {
+      // Without one, aMule would wait for its next source request: up to five minutes.
+      for (const Source& source : chooser_.choose_for_site(record.file, 1)) {
+        if (source.id.is_high()) std::tie(record.id, record.port) = std::pair(source.id, source.port);
+      }
+    }
+    directory_.line.answer(to, ticket, std::move(found));
   };
   if (searches_.scanning_count() >= most_scanning) return deliver({});
   searches_.start(wish.expression, {.deliver = deliver, .is_for_this_site_alone = true});
 }
 
 void Cluster::answer(const Envelope& question, const SourcesWanted& wish) {
-  SourcesFound found{.sources = chooser_.choose_for_site(wish.file)};
+  constexpr std::size_t most_sources = 50;
+  SourcesFound found{.sources = chooser_.choose_for_site(wish.file, most_sources)};
   if (!found.sources.empty())
     found.name = supply_of(directory_, wish.file, Witness::this_site).name;
   directory_.line.answer(question.from, question.ticket, std::move(found));

@@ -74,10 +74,10 @@ void SearchRequests::deliver(Client& client, const Page& page) {
 }
 
 bool SearchRequests::prepare(const Client& client, FileRecord& record, FileId file) {
-  if (const auto source = chooser_.choose_for_result(client, file)) {
-    record.id = source->id;
-    record.port = source->port;
-  }
+  auto source = chooser_.choose_for_result(client, file);
+  if (!source) source = chooser_.choose_from_afar(client, record);
+  record.id = source ? source->id : ClientId();
+  record.port = source ? source->port : std::uint16_t{0};
   return client.features.large_files || !record.file.is_large();
 }
 

@@ -13,6 +13,7 @@ std::uint32_t saturating_sum(std::uint32_t a, std::uint32_t b) {
 void add_sources(FileRecord& record, const FileRecord& twin) {
   record.sources = saturating_sum(record.sources, twin.sources);
   record.complete_sources = saturating_sum(record.complete_sources, twin.complete_sources);
+  if (!record.id.is_high()) std::tie(record.id, record.port) = std::pair(twin.id, twin.port);
 }
 
 void add_result(absl::flat_hash_map<FileKey, FileRecord>& results, FileRecord record) {

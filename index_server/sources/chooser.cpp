@@ -35,8 +35,15 @@ std::optional<Source> SourceChooser::choose_for_result(const Client& asker, File
   return scratch_.sources.empty() ? std::nullopt : std::optional(scratch_.sources.front());
 }
 
-std::vector<Source> SourceChooser::choose_for_site(const FileKey& file) {
-  constexpr std::size_t most_for_a_site = 50;
+std::optional<Source> SourceChooser::choose_from_afar(const Client& asker, const FileRecord& result) {
+  if (!directory_.line.has_company()) return std::nullopt;
+  find_holders(asker, result.file, FileId::none);
+  if (!holders_.empty()) return holders_.front().source;
+  if (!result.id.is_high() || directory_.rules.is_filtered(result.id.address())) return std::nullopt;
+  return Source{result.id, result.port};
+}
+
+std::vector<Source> SourceChooser::choose_for_site(const FileKey& file, std::size_t limit) {
   const FileId id = directory_.catalog.find(file);
   if (id == FileId::none || directory_.rules.is_blocked(file.hash) || directory_.is_forbidden(id)) {
     return {};
@@ -45,7 +52,7 @@ std::vector<Source> SourceChooser::choose_for_site(const FileKey& file) {
   Choice choice;
   // Those that can be dialled are of use to everyone there.
   for (const Tier tier : {Tier::reachable, Tier::firewalled}) {
-    draw(site, directory_.catalog[id].tiers(tier, tier), most_for_a_site, choice);
+    draw(site, directory_.catalog[id].tiers(tier, tier), limit, choice);
   }
   return std::move(choice.sources);
 }

@@ -27,8 +27,11 @@ class SourceChooser {
   /// The source that a search result names: the cache, or a subscriber that can be dialled.
   std::optional<Source> choose_for_result(const Client& asker, FileId id);
 
+  /// Failing that: another site's cache, or else the subscriber there whom `result` names.
+  std::optional<Source> choose_from_afar(const Client& asker, const FileRecord& result);
+
   /// For another site, which does its own hiding: subscribers alone, each with its user hash.
-  std::vector<Source> choose_for_site(const FileKey& file);
+  std::vector<Source> choose_for_site(const FileKey& file, std::size_t limit);
 
   /// A client as `asker` must dial it.
   Source source_for(const Client& asker, const Client& client) const;

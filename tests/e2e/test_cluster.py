@@ -25,6 +25,7 @@ from support.index import reachable, sharing
 from support.peers import Downloader, Seed
 from support.subscriber import Subscriber, new_address
 from support.waiting import wait_until
+from support.wire import address_of
 
 # No answer is cut short on a busy machine.
 PATIENT = {"cluster": {"deadline": "10s"}}
@@ -43,13 +44,15 @@ def test_a_file_is_found_at_another_site_and_leaves_its_handset_once(make_nats, 
 
     seeker = Subscriber(east.index)
     (result,) = seeker.search("rare bird")
-    assert (result["hash"], result["id"], result["tags"][0x15]) == (rare.hash, 0, 1)
+    assert (result["hash"], result["id"], result["tags"][0x15]) == (rare.hash, owner.id, 1)
     assert seeker.sources(rare) == [owner.source]
     assert Downloader().download(owner.source, rare) == rare.data
 
     (winner,) = make_popular_everywhere(sites, hit)
     for site in sites:
         wait_until_listed(Subscriber(site.index), hit, [winner.cache])
+        (result,) = Subscriber(site.index).search("summer hit")
+        assert (address_of(result["id"]), result["port"]) == winner.cache
         assert Downloader().download(winner.cache, hit) == hit.data
     assert holders(sites, hit) == [winner]
     assert star.sent == hit.size
@@ -89,6 +92,7 @@ def test_another_sites_low_id_is_named_by_an_alias_and_calls_back(urls, make_sit
     seed = Seed(north.index, file, low_id=True)
     namesake = Subscriber(east.index)
     assert namesake.id == seed.id
+    assert [(result["id"], result["port"]) for result in namesake.search("wall")] == [(0, 0)]
 
     downloader = Downloader()
     asker = Subscriber(east.index, downloader.address, downloader.port, downloader.user)

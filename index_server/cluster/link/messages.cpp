@@ -90,6 +90,7 @@ void write_fields(Writer& out, const Counts& counts) {
 SearchFound read_search_found(Reader& in) {
   SearchFound found{protocol::read_file_records(in).files};
   for (FileRecord& record : found.files) {
+    if (record.id.is_high()) continue;
     record.id = {};
     record.port = 0;
   }

@@ -125,7 +125,7 @@ struct SearchWanted {
 };
 
 struct SearchFound {
-  /// They name no source.
+  /// Each may name a subscriber that can be dialled, but never a LowID.
   std::vector<FileRecord> files;
 
   bool operator==(const SearchFound&) const = default;
