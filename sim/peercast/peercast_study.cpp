@@ -199,7 +199,8 @@ std::vector<Experiment> failure_experiments() {
        .settings = {"sources.outage=20s"},
        .variants = with_and_without("sources.registry", "registry"),
        .shown = {fidelity_loss, "upkeep_messages"},
-       .charted = 0},
+       .charted = 0,
+       .note = "Values stand still while their source is down."},
       {.key = "sinking",
        .title = "Leaf sinking",
        .sweep = "churn.restless_share=5%,10%",
@@ -230,16 +231,16 @@ Study peercast_study(const std::shared_ptr<const RecordedValues>& recorded) {
 std::vector<std::string> peercast_advice(const StudyResult& result) {
   std::vector<std::string> advice;
   const auto describe = [](const StudyCase& each) {
-    return fmt::format("{} ({} lost, {:.0f} messages)", each.contender,
-                       format_value(each.mean(fidelity_loss), Unit::ratio),
-                       each.mean(all_messages));
+    return fmt::format("{} ({} lost, {:.0f} messages, {:.0f} a second from each source)",
+                       each.contender, format_value(each.mean(fidelity_loss), Unit::ratio),
+                       each.mean(all_messages), each.mean(source_load));
   };
   const ExperimentResult* schemes = result.find("schemes");
   if (schemes != nullptr && !schemes->sweep && schemes->cases.size() > 1) {
     advice.push_back(
-        fmt::format("The most faithful scheme is {}, and the cheapest is {}.",
+        fmt::format("The most faithful scheme is {}. The lightest on the sources is {}.",
                     describe(lowest_case(schemes->cases, fidelity_loss, all_messages)),
-                    describe(lowest_case(schemes->cases, all_messages, fidelity_loss))));
+                    describe(lowest_case(schemes->cases, source_load, fidelity_loss))));
   }
   if (const ExperimentResult* fan_out = result.find("fan-out");
       fan_out != nullptr && fan_out->sweep) {

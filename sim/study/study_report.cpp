@@ -68,11 +68,11 @@ Table experiment_table(const Study& study, const ExperimentResult& result, std::
 /// Lines along the sweep, or without one a bar for each contender.
 Chart experiment_chart(const ExperimentResult& result, const StudyFigure& figure) {
   const Column& column = figure.column;
-  Chart chart{
-      .key = result.experiment.key + "_" + column.key,
-      .title = result.experiment.title + ": " + runtime::ascii_lower(column.title),
-      .kind = result.sweep ? Chart::Kind::lines : Chart::Kind::bars,
-      .y = {column.title, column.unit, figure.logarithmic && result.experiment.variants.empty()}};
+  Chart chart{.key = result.experiment.key + "_" + column.key,
+              .title = result.experiment.title + ": " + runtime::ascii_lower(column.title),
+              .kind = result.sweep ? Chart::Kind::lines : Chart::Kind::bars,
+              .y = {column.title, column.unit,
+                    figure.logarithmic && result.sweep && result.experiment.variants.empty()}};
   if (result.sweep) {
     chart.x = {result.sweep->key};
     chart.categories = result.sweep->values;

@@ -81,7 +81,8 @@ void JoinWalk::choose_targets(NodeIndex node, NodeIndex joiner, std::size_t coun
       });
       break;
     case Construction::round_robin:
-    case Construction::roster: std::ranges::rotate(targets_, at(turns_[node]++ % targets_.size()));
+    case Construction::roster:
+      std::rotate(targets_.begin(), at(turns_[node]++ % targets_.size()), targets_.end());
   }
   targets_.resize(count);
 }
