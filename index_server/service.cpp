@@ -2,6 +2,7 @@
 
 #include "paddock/index_server/admin/api.hpp"
 #include "paddock/index_server/cluster/service/cluster_service.hpp"
+#include "paddock/index_server/cluster/service/site_memory.hpp"
 #include "paddock/index_server/control/control_desk.hpp"
 #include "paddock/index_server/control/list_loader.hpp"
 #include "paddock/index_server/core/index.hpp"
@@ -27,6 +28,7 @@ class IndexService final : public runtime::Service {
         request_log_(context.loop, context.log, context.metrics, context.folder / "requests.db",
                      config.index.request_log),
         index_(surroundings(context, config), config),
+        site_memory_(context, index_.directory(), index_.cluster().sites()),
         desk_(context, config.cache.admin, index_, request_log_),
         publications_(context, config.cache.admin, index_, desk_),
         lists_(context, config, index_, desk_),
@@ -124,6 +126,7 @@ class IndexService final : public runtime::Service {
   runtime::Timer worker_;
   RequestLog request_log_;
   Index index_;
+  SiteMemory site_memory_;
   ControlDesk desk_;
   PublicationDesk publications_;
   ListLoader lists_;

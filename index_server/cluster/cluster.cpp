@@ -33,7 +33,8 @@ void Cluster::answer(const Envelope& question, const SearchWanted& wish) {
     for (FileRecord& record : found.files) {
       // Without one, aMule would wait for its next source request: up to five minutes.
       for (const Source& source : chooser_.choose_for_site(record.file, 1)) {
-        if (source.id.is_high()) std::tie(record.id, record.port) = std::pair(source.id, source.port);
+        if (source.id.is_high())
+          std::tie(record.id, record.port) = std::pair(source.id, source.port);
       }
     }
     directory_.line.answer(to, ticket, std::move(found));
@@ -71,6 +72,8 @@ void Cluster::note_login(const Client& client) {
 
 void Cluster::tick() {
   review_own_caches();
+  note_known_caches();
+  directory_.fetches.set_interval(directory_.popularity.interval_length());
   if (directory_.line.is_on()) {
     announcer_.tick();
     sites_.tick();
@@ -93,6 +96,22 @@ void Cluster::review_own_caches() {
   if (std::exchange(own_caches_, outline) == outline) return;
   directory_.roster.set_own(std::move(members));
   pin_orders_.note_cache_change();
+}
+
+void Cluster::note_known_caches() {
+  std::vector<KnownCache>& known = directory_.known_caches;
+  const TimePoint now = directory_.now();
+  // There, a new cache takes the old one's place, whatever it is.
+  const bool is_plain_site =
+      !directory_.line.is_on() && directory_.caches.size() == 1 && known.size() <= 1;
+  for (const CacheStatus& cache : directory_.caches) {
+    if (cache.client == nullptr) continue;
+    const KnownCache seen{cache.client->user, {cache.client->address, cache.client->port}, now};
+    std::erase_if(known,
+                  [&](const KnownCache& old) { return is_plain_site || old.is_same_as(seen); });
+    known.push_back(seen);
+  }
+  std::erase_if(known, [&](const KnownCache& old) { return now - old.seen > OtherSites::memory; });
 }
 
 /// Sites that are away stay in it, since their downloads need no NATS to go on.

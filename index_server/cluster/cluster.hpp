@@ -36,6 +36,7 @@ class Cluster {
   void answer(const Envelope& question, const SearchWanted& wish);
   void answer(const Envelope& question, const SourcesWanted& wish);
   void review_own_caches();
+  void note_known_caches();
   void update_team();
 
   Directory& directory_;

@@ -9,7 +9,7 @@ constexpr Duration sites_erasure_time = std::chrono::seconds(5);
 }  // namespace
 
 void Erasures::start(const std::string& subscriber, Done done) {
-  if (directory_.caches.size() == 1) return ask_sites(subscriber, {}, done);
+  if (directory_.known_caches.size() <= 1) return ask_sites(subscriber, {}, done);
   ask_caches(subscriber, [this, subscriber, done = std::move(done)](const ErasureDone& here) {
     Result result{.usage_records = here.usage_records};
     if (!here.is_complete) result.unconfirmed.push_back(directory_.site_name);
@@ -18,6 +18,10 @@ void Erasures::start(const std::string& subscriber, Done done) {
 }
 
 void Erasures::ask_sites(const std::string& subscriber, Result so_far, const Done& done) {
+  // Sites may have joined that this one has not heard of.
+  if (directory_.line.is_on() && !directory_.line.is_connected()) {
+    so_far.unconfirmed.emplace_back("any that only NATS knows of");
+  }
   const auto result = std::make_shared<Result>(std::move(so_far));
   const auto waiting = std::make_shared<std::vector<OtherSites::Sighting>>(sites_.sightings());
   const auto on_answer = [result, waiting](SiteId from, SiteMessage& answer) {
@@ -53,8 +57,7 @@ void Erasures::ask_caches(const std::string& subscriber,
                           std::function<void(const ErasureDone&)> done) {
   const auto logged_in = static_cast<std::size_t>(std::ranges::count_if(
       directory_.caches, [](const CacheStatus& cache) { return cache.client != nullptr; }));
-  // The list of caches keeps a place for each that is down.
-  const bool is_complete = logged_in == directory_.caches.size() || !directory_.has_had_cache;
+  const bool is_complete = logged_in >= directory_.known_caches.size();
   rounds_[++last_ticket_] = {directory_.now() + caches_erasure_time,
                              logged_in,
                              {.is_complete = is_complete},

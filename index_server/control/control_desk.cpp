@@ -214,12 +214,17 @@ void ControlDesk::unpin(const Request& request, const Reply& reply) {
   ask_cache(passed_on, [this, reply, hash](const Response& answer) {
     // A pin that the cache has lost must not stay approved.
     if (!is_success(answer) && answer.status != http_not_found) return reply(answer);
-    with_store(reply, [this, reply, hash, answer]() -> Then {
-      store_.unpin(hash, is_success(answer), unix_time_ms());
-      return [this, reply, hash, answer, versions = store_.versions(hash)] {
+    const Directory& directory = index_.directory();
+    // Another of the site's caches may be the one that keeps it.
+    const bool is_kept_elsewhere =
+        !is_success(answer) && directory.line.is_on() && directory.rules.pins.contains(hash);
+    const Response result = is_kept_elsewhere ? unpin_response(hash) : answer;
+    with_store(reply, [this, reply, hash, result]() -> Then {
+      store_.unpin(hash, is_success(result), unix_time_ms());
+      return [this, reply, hash, result, versions = store_.versions(hash)] {
         index_.enforcer().set_pinned(hash, false);
         report_rules(versions);
-        reply(answer);
+        reply(result);
       };
     });
   });
@@ -284,10 +289,10 @@ void ControlDesk::finish_erasure(const std::string& subscriber, const Erasures::
   if (!result.unconfirmed.empty()) {
     const std::string sites = fmt::format("{}", fmt::join(result.unconfirmed, ", "));
     detail += "; not confirmed at " + sites;
-    response = error_response(
-        http_bad_gateway,
-        "the rest is erased, but an index or a cache is down at these sites, so try again: " +
-            sites);
+    response = error_response(http_bad_gateway,
+                              "the rest is erased, but an index or a cache is out of reach at "
+                              "these sites, so try again: " +
+                                  sites);
   }
   if (cache_failure) {
     response = error_response(

@@ -56,6 +56,8 @@ HttpResponse unblock_response(const FileHash& hash, bool is_still_listed) {
   return json_response({{"hash", hash.hex()}, {"still_listed", is_still_listed}});
 }
 
+HttpResponse unpin_response(const FileHash& hash) { return json_response({{"hash", hash.hex()}}); }
+
 HttpResponse actions_response(std::span<const AdminAction> actions) {
   auto list = ordered_json::array();
   for (const AdminAction& action : actions) {

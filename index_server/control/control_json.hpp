@@ -16,6 +16,7 @@ std::optional<std::uint64_t> erased_count_in(const runtime::HttpResponse& answer
 runtime::HttpResponse block_response(const Block& block);
 runtime::HttpResponse blocks_response(std::span<const Block> blocks);
 runtime::HttpResponse unblock_response(const FileHash& hash, bool is_still_listed);
+runtime::HttpResponse unpin_response(const FileHash& hash);
 runtime::HttpResponse actions_response(std::span<const AdminAction> actions);
 runtime::HttpResponse erasure_response(std::uint64_t requests, std::uint64_t usage_records);
 

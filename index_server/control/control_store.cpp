@@ -31,10 +31,11 @@ CREATE TABLE rule_versions (
   site TEXT NOT NULL,
   name TEXT NOT NULL,
   reason TEXT NOT NULL,
+  unblocked_ms INTEGER NOT NULL,
   PRIMARY KEY (hash, kind)
 );
-INSERT INTO rule_versions SELECT hash, 0, 0, 1, time_ms, '', name, reason FROM blocks;
-INSERT INTO rule_versions SELECT hash, 1, 0, 1, 0, '', name, '' FROM pins;
+INSERT INTO rule_versions SELECT hash, 0, 0, 1, time_ms, '', name, reason, 0 FROM blocks;
+INSERT INTO rule_versions SELECT hash, 1, 0, 1, 0, '', name, '', 0 FROM pins;
 )sql"};
 
 /// The id spells "PdCt".
@@ -110,14 +111,17 @@ std::optional<std::string> ControlStore::end_pin(const FileHash& hash, std::int6
 void ControlStore::stamp(RuleVersion rule) {
   for (const RuleVersion& known : versions(rule.file.hash)) {
     if (known.kind == rule.kind) rule.stamp_ms = std::max(rule.stamp_ms, known.stamp_ms + 1);
+    if (known.kind != rule.kind && rule.kind == RuleKind::pin && !known.is_active) {
+      rule.unblocked_ms = known.stamp_ms;
+    }
   }
   save(rule);
 }
 
 void ControlStore::save(const RuleVersion& rule) {
-  database_.prepare("INSERT OR REPLACE INTO rule_versions VALUES (?, ?, ?, ?, ?, ?, ?, ?)")
+  database_.prepare("INSERT OR REPLACE INTO rule_versions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)")
       .run(ByteView(rule.file.hash.bytes), static_cast<int>(rule.kind), rule.file.size,
-           rule.is_active, rule.stamp_ms, rule.site, rule.name, rule.reason);
+           rule.is_active, rule.stamp_ms, rule.site, rule.name, rule.reason, rule.unblocked_ms);
 }
 
 std::vector<RuleVersion> ControlStore::adopt(std::span<const RuleVersion> versions,
@@ -125,6 +129,10 @@ std::vector<RuleVersion> ControlStore::adopt(std::span<const RuleVersion> versio
   std::vector<RuleVersion> holding;
   // An unblock must come before the pin that followed it.
   std::vector<RuleVersion> in_order(versions.begin(), versions.end());
+  for (const RuleVersion& rule : versions) {
+    if (rule.unblocked_ms == 0) continue;
+    in_order.push_back({RuleKind::block, {rule.file.hash, 0}, false, rule.unblocked_ms, rule.site});
+  }
   std::ranges::stable_sort(in_order, {}, &RuleVersion::kind);
   database_.transaction([&] {
     for (const RuleVersion& rule : in_order) {
@@ -178,7 +186,8 @@ std::vector<RuleVersion> ControlStore::versions(const std::optional<FileHash>& h
                         rows.integer(4),
                         std::string(rows.text(5)),
                         std::string(rows.text(6)),
-                        std::string(rows.text(7))});
+                        std::string(rows.text(7)),
+                        rows.integer(8)});
   }
   return versions;
 }

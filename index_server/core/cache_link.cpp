@@ -72,10 +72,6 @@ bool CacheLink::work() {
   }
   const bool is_shared_out = directory_.roster.shares_out();
   Popularity& counts = is_shared_out ? directory_.share_of(status_) : directory_.popularity;
-  // A cache that is left alone needs to hear what went to the others.
-  if (std::exchange(was_shared_out_, is_shared_out) && !is_shared_out) {
-    counts.report_everything_again();
-  }
   const auto report = counts.next_report(runtime::Demand::most_files);
   if (!report) return false;
   runtime::Demand demand{.interval = report->interval, .is_shared_out = is_shared_out};

@@ -40,7 +40,6 @@ class CacheLink {
   Directory& directory_;
   Pushes& pushes_;
   CacheStatus& status_;
-  bool was_shared_out_ = false;
   bool has_given_state_ = false;
   TimePoint last_heard_;
   bool was_overdue_ = false;

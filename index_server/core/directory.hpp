@@ -4,7 +4,9 @@
 #include "paddock/index_server/clients/clients.hpp"
 #include "paddock/index_server/clients/gate.hpp"
 #include "paddock/index_server/clients/outbox.hpp"
+#include "paddock/index_server/cluster/caches/fetches.hpp"
 #include "paddock/index_server/cluster/caches/hearsay.hpp"
+#include "paddock/index_server/cluster/caches/known_cache.hpp"
 #include "paddock/index_server/cluster/caches/roster.hpp"
 #include "paddock/index_server/cluster/link/site_line.hpp"
 #include "paddock/index_server/cluster/low_id_aliases.hpp"
@@ -67,6 +69,10 @@ struct Directory {
   Directory(const Directory&) = delete;
 
   TimePoint now() const { return surroundings.now(); }
+  /// For a Unix time that was stored. One in the future counts as now.
+  TimePoint time_of(std::uint64_t unix_ms, std::uint64_t now_unix_ms) const {
+    return now() - Duration(now_unix_ms - std::min(unix_ms, now_unix_ms));
+  }
 
   /// Whether a cache of this site is alive and holds the file, which may be FileId::none.
   bool is_served_by_cache(FileId id) const;
@@ -122,14 +128,18 @@ struct Directory {
   CrawlerStatus crawler;
 
   SiteLine line{surroundings};
-  Roster roster;
+  Roster roster{line.is_on()};
+  std::vector<KnownCache> known_caches;
+  Fetches fetches;
+  /// The other sites should hear of a new one at once.
+  bool has_new_fetch = false;
   /// What other sites' subscribers have, as far as this site has asked.
   OutsideFiles elsewhere;
   LowIdAliases aliases;
   Hearsay hearsay;
   /// What the other sites have yet to be told.
   Stock news;
-  /// Files pinned at another site, whose cache gets until then to fetch them for everyone.
+  /// Files pinned at another site, whose cache gets until then to show that it is fetching them.
   absl::flat_hash_map<FileHash, TimePoint> awaited_copies;
 };
 

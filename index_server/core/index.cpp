@@ -295,6 +295,7 @@ void Index::tidy() {
   directory_.gate.tidy(now);
   directory_.outside.forget_expired(now);
   directory_.elsewhere.forget_expired(now);
+  directory_.fetches.forget_old(now);
   directory_.aliases.forget_unused(now);
   pushes_.tidy();
   if (directory_.clients.visitor_count() == 0) return;

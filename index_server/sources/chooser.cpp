@@ -35,11 +35,13 @@ std::optional<Source> SourceChooser::choose_for_result(const Client& asker, File
   return scratch_.sources.empty() ? std::nullopt : std::optional(scratch_.sources.front());
 }
 
-std::optional<Source> SourceChooser::choose_from_afar(const Client& asker, const FileRecord& result) {
+std::optional<Source> SourceChooser::choose_from_afar(const Client& asker,
+                                                      const FileRecord& result) {
   if (!directory_.line.has_company()) return std::nullopt;
   find_holders(asker, result.file, FileId::none);
   if (!holders_.empty()) return holders_.front().source;
-  if (!result.id.is_high() || directory_.rules.is_filtered(result.id.address())) return std::nullopt;
+  if (!result.id.is_high() || directory_.rules.is_filtered(result.id.address()))
+    return std::nullopt;
   return Source{result.id, result.port};
 }
 
@@ -79,6 +81,15 @@ void SourceChooser::find_holders(const Client& asker, const FileKey& key, FileId
   if (holders_.size() > 1) rank_holders(key);
 }
 
+/// A cache fills from another before it fills from a handset, even if it must queue for that.
+bool SourceChooser::must_wait_for_caches(const Client& cache, const FileKey& key) const {
+  const CacheId id = cache_id_of(cache.user);
+  const TimePoint now = directory_.now();
+  if (!directory_.roster.shares_out() || directory_.fetches.is_overdue(id, key, now)) return false;
+  return !holders_.empty() || directory_.fetches.is_behind_another(id, key, now) ||
+         directory_.awaited_copies.contains(key.hash);
+}
+
 void SourceChooser::rank_holders(const FileKey& key) {
   const auto winners = directory_.roster.winners(key);
   std::ranges::sort(holders_, {}, [&](const Holder& holder) {
@@ -94,23 +105,18 @@ void SourceChooser::list_holders(std::size_t limit, Choice& choice) const {
 
 void SourceChooser::choose(const Client& asker, const FileKey& key, FileId id, const Wish& wish,
                            Choice& choice) {
-  // A cache fills from another cache before it fills from a handset, whatever subscribers are told.
   const bool is_for_cache = asker.kind == ClientKind::cache;
-  const SourceHiding mode =
-      is_for_cache ? SourceHiding::exclusive : directory_.config.source_hiding;
+  const SourceHiding mode = is_for_cache ? SourceHiding::first : directory_.config.source_hiding;
   find_holders(asker, key, id);
   choice.has_cache = !holders_.empty();
-  choice.is_hiding =
-      choice.has_cache && mode == SourceHiding::exclusive && holders_.front().has_room;
+  choice.is_hiding = is_for_cache ? must_wait_for_caches(asker, key)
+                                  : choice.has_cache && mode == SourceHiding::exclusive &&
+                                        holders_.front().has_room;
   const bool draws_own_caches = mode == SourceHiding::off && directory_.is_served_by_cache(id);
   if (draws_own_caches) std::erase_if(holders_, [](const Holder& cache) { return cache.is_here; });
   list_holders(wish.limit, choice);
   choice.usable = choice.sources.size();
   if (choice.is_hiding) return;
-  if (is_for_cache && !directory_.roster.others().empty() &&
-      directory_.awaited_copies.contains(key.hash)) {
-    return;
-  }
 
   // Two firewalled clients cannot reach each other. Such sources come last and displace no other:
   // stock clients discard them on arrival, and only those that can cross a NAT use them.

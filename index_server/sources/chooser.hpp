@@ -54,6 +54,7 @@ class SourceChooser {
 
   void choose(const Client& asker, const FileKey& key, FileId id, const Wish& wish, Choice& choice);
   void find_holders(const Client& asker, const FileKey& key, FileId id);
+  bool must_wait_for_caches(const Client& cache, const FileKey& key) const;
   void rank_holders(const FileKey& key);
   void list_holders(std::size_t limit, Choice& choice) const;
   void draw(const Client& asker, std::span<const Holding> pool, std::size_t limit, Choice& choice);

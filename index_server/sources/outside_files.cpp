@@ -12,11 +12,13 @@ constexpr std::size_t outside_names_per_table = 25'000;
 
 }  // namespace
 
-bool OutsideFiles::add(const FileKey& file, std::span<const Source> sources, TimePoint expiry) {
+bool OutsideFiles::add(const FileKey& file, std::span<const Source> sources, TimePoint expiry,
+                       TimePoint now) {
   if (sources.empty() || (files_.size() >= most_outside_files && !files_.contains(file))) {
     return false;
   }
   std::vector<Entry>& entries = files_[file];
+  source_count_ -= std::erase_if(entries, [&](const Entry& entry) { return entry.expiry <= now; });
   const std::size_t before = entries.size();
   for (const Source& source : sources) {
     const auto known = std::ranges::find(

@@ -15,8 +15,9 @@ class OutsideFiles {
     TimePoint expiry;
   };
 
-  /// True if any of the sources is new.
-  bool add(const FileKey& file, std::span<const Source> sources, TimePoint expiry);
+  /// True if any of the sources is new, or had expired by `now`.
+  bool add(const FileKey& file, std::span<const Source> sources, TimePoint expiry,
+           TimePoint now = {});
   std::span<const Entry> sources_of(const FileKey& file) const;
   void forget_expired(TimePoint now);
 

@@ -91,6 +91,10 @@ std::size_t Pushes::push_changes(const Client& client) {
 
 void Pushes::push(const Client& client, const FileKey& file, bool even_if_hiding) {
   Choice choice = chooser_.choose_for_list(client, file, directory_.catalog.find(file));
+  if (even_if_hiding && !client.is_ours() && !choice.is_hiding && directory_.line.has_company() &&
+      choice.usable < directory_.config.enough_sources && file.size != 0) {
+    scarce_.insert(file);
+  }
   if (choice.sources.empty() || (choice.is_hiding && !even_if_hiding)) return;
   directory_.counters.pushes.add();
   directory_.outbox.send_sources(client, file.hash, std::move(choice.sources));

@@ -27,6 +27,10 @@ class Pushes {
   std::vector<FileKey> cache_asks() const;
   void forget_cache_asks() { cache_asks_.clear(); }
 
+  /// The files whose pushes had too few sources since the last call. While a cache served them,
+  /// nobody asked the other sites.
+  absl::flat_hash_set<FileKey> take_scarce() { return std::exchange(scarce_, {}); }
+
   void tick();
   void tidy();
   /// Pushes to some of the clients. False if there is nothing to do.
@@ -63,6 +67,7 @@ class Pushes {
 
   absl::flat_hash_map<FileKey, CacheAsk> cache_asks_;
   absl::flat_hash_set<FileKey> due_to_cache_;
+  absl::flat_hash_set<FileKey> scarce_;
 };
 
 }  // namespace paddock::index_server

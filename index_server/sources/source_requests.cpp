@@ -14,11 +14,15 @@ std::optional<std::vector<Source>> SourceRequests::ask(Client& asker, FileKey fi
   directory_.popularity.prefetch(file, asker.pseudonym);
   const FileId id = directory_.catalog.find(file);
   if (id != FileId::none) file = directory_.catalog[id].key();
+  if (asker.kind == ClientKind::cache && directory_.roster.shares_out() &&
+      directory_.fetches.note_request(cache_id_of(asker.user), file, directory_.now())) {
+    directory_.has_new_fetch = true;
+  }
   Choice choice = chooser_.choose_for_list(asker, file, id);
   if (!asker.is_ours()) record(asker, file, choice);
 
-  if (choice.usable < directory_.config.enough_sources && !choice.has_cache && file.size != 0 &&
-      look_further(file)) {
+  if (choice.usable < directory_.config.enough_sources && !choice.is_hiding && file.size != 0 &&
+      look_further(file, choice)) {
     // With one source a download can start, and a push brings the rest.
     if (choice.usable == 0 && asker.kind == ClientKind::subscriber && wait(asker, file)) {
       return std::nullopt;
@@ -28,8 +32,20 @@ std::optional<std::vector<Source>> SourceRequests::ask(Client& asker, FileKey fi
   return std::move(choice.sources);
 }
 
-bool SourceRequests::look_further(const FileKey& file) {
-  return (directory_.line.has_company() && ask_sites(file)) || ask_crawler(file);
+bool SourceRequests::look_further(const FileKey& file, const Choice& choice) {
+  return (directory_.line.has_company() && ask_sites(file)) ||
+         (!choice.has_cache && ask_crawler(file));
+}
+
+/// A cache that dies leaves many at once.
+void SourceRequests::ask_about_scarce_files() {
+  constexpr std::size_t most_open = 500;
+  scarce_.merge(pushes_.take_scarce());
+  if (!directory_.line.has_company()) scarce_.clear();
+  for (auto next = scarce_.begin(); next != scarce_.end() && open_at_sites_.size() < most_open;) {
+    const auto at = next++;
+    if (ask_sites(*at)) scarce_.erase(at);
+  }
 }
 
 bool SourceRequests::ask_sites(const FileKey& file) {
@@ -60,7 +76,7 @@ void SourceRequests::take_from_site(const FileKey& file, SourcesFound& found) {
   }
   if (sources.empty()) return;
   directory_.elsewhere.remember_name({.file = file, .name = std::move(found.name)});
-  if (directory_.elsewhere.add(file, sources, now + keep_for)) {
+  if (directory_.elsewhere.add(file, sources, now + keep_for, now)) {
     pushes_.note_outside_sources(file);
     directory_.touch(file);
   }
@@ -78,7 +94,9 @@ void SourceRequests::settle_with_sites(const FileKey& file) {
   if (id != FileId::none) {
     dialable += directory_.catalog[id].tiers(Tier::reachable, Tier::reachable).size();
   }
-  if (dialable >= directory_.config.enough_sources || !ask_crawler(file)) answer_waiting(file);
+  const bool is_enough =
+      dialable >= directory_.config.enough_sources || directory_.is_served_by_any_cache(file);
+  if (is_enough || !ask_crawler(file)) answer_waiting(file);
 }
 
 bool SourceRequests::ask_crawler(const FileKey& file) {
@@ -115,7 +133,8 @@ bool SourceRequests::wait(const Client& asker, const FileKey& file) {
 }
 
 void SourceRequests::receive(const runtime::SourcesAnswer& answer) {
-  if (directory_.outside.add(answer.file, answer.sources, directory_.now() + answer.keep_for)) {
+  if (directory_.outside.add(answer.file, answer.sources, directory_.now() + answer.keep_for,
+                             directory_.now())) {
     pushes_.note_outside_sources(answer.file);
     directory_.touch(answer.file);
   }
@@ -127,6 +146,7 @@ void SourceRequests::tick() {
     settled_at_sites_.erase(settled_until_.front().second);
     settled_until_.pop_front();
   }
+  if (directory_.line.is_on()) ask_about_scarce_files();
   const bool has_crawler = directory_.can_ask_crawler();
   for (; !deadlines_.empty(); deadlines_.pop_front()) {
     const auto& [deadline, file] = deadlines_.front();

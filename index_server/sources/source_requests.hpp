@@ -30,7 +30,8 @@ class SourceRequests {
 
   void record(const Client& asker, const FileKey& file, const Choice& choice);
   /// False if nobody is being asked.
-  bool look_further(const FileKey& file);
+  bool look_further(const FileKey& file, const Choice& choice);
+  void ask_about_scarce_files();
   bool ask_sites(const FileKey& file);
   void take_from_site(const FileKey& file, SourcesFound& found);
   void settle_with_sites(const FileKey& file);
@@ -51,6 +52,7 @@ class SourceRequests {
   absl::flat_hash_set<FileKey> open_at_sites_;
   absl::flat_hash_set<FileKey> settled_at_sites_;
   std::deque<std::pair<TimePoint, FileKey>> settled_until_;
+  absl::flat_hash_set<FileKey> scarce_;
 };
 
 }  // namespace paddock::index_server

@@ -155,6 +155,47 @@ def test_sources_are_not_hidden_behind_a_cache_that_cannot_be_reached(urls, make
     assert "is unreachable" in east.run("paddock", "status").stdout
 
 
+def test_other_sites_handsets_are_listed_as_soon_as_a_cache_cannot_serve(urls, make_site):
+    north, east = start_sites(make_site, [urls] * 2, services=["index"])
+    east.start("cache").reload("cache", {"cache": {"upload_slots": 1}})
+    files = full, orphan = SharedFile("full.mp3", 300_000), SharedFile("orphan.mp3", 300_000)
+    # The pins' own source, so that east has never asked north.
+    source = Seed(None, *files)
+    for file in files:
+        command(east, "pin", f"{file.link}|sources,{source.address}:{source.port}|/")
+        wait_until(lambda: state_of(east, file) == "stored", "the fetch")
+    seed = Seed(north.index, *files)
+    early, late = Subscriber(east.index), Subscriber(east.index)
+    wait_until_listed(early, orphan, [east.cache])
+
+    Downloader().ask_for_slot(east.cache, full).expect(0x55)
+    wait_until_listed(late, full, [east.cache, seed.source])
+    east.kill("cache")
+    assert early.next_sources(orphan) == [seed.source]
+
+
+def test_a_cache_waits_for_another_that_is_fetching_or_has_no_free_slot(urls, make_site):
+    sites = start_sites(make_site, [urls] * 2, {"cache": {"upload_slots": 1}})
+    file = SharedFile("slow.mp3", 500_000)
+    seed = Seed(sites[0].index, file, held=True)
+    ask_until(lambda: seed.slot_requests, "the first fetch", sites, [file], askers=2)
+    (winner,) = [site for site in sites if state_of(site, file)]
+    (other,) = [site for site in sites if site is not winner]
+    command(other, "pin", file.link)
+    wait_until(lambda: state_of(other, file) == "fetching", "the second fetch")
+    other.stop("cache")
+    seed.accepting.set()
+    wait_until(lambda: holders([winner], file), "the first copy")
+
+    blocker = Downloader().ask_for_slot(winner.cache, file)
+    blocker.expect(0x55)
+    other.start("cache")
+    wait_until(lambda: winner.api("cache", "status")["queued"] == 1, "the cache to queue")
+    blocker.send(0x56)
+    wait_until(lambda: holders(sites, file) == sites, "the second copy")
+    assert (seed.slot_requests, seed.sent) == (1, file.size)
+
+
 def test_a_pin_holds_everywhere_and_its_file_leaves_the_handset_once(urls, make_site):
     sites = start_sites(make_site, [urls] * 3)
     file = SharedFile("city map.zip", 700_000)

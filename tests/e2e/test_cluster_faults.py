@@ -1,9 +1,11 @@
 """A cluster loses no file and no block to a fault, and downloads go on."""
 
+import contextlib
 import shutil
 import socket
+import sqlite3
 
-from support.caching import make_popular, state_of
+from support.caching import make_popular, quick, state_of
 from support.cluster import (
     ask_until,
     blocks_at,
@@ -19,16 +21,19 @@ from support.cluster import (
     wait_until_listed,
 )
 from support.files import BLOCK, SharedFile
+from support.gateway import Gateway
 from support.peers import Downloader, Seed
 from support.subscriber import Subscriber
 from support.waiting import wait_until
+
+ERASE = ("paddock", "erase", "001010000000007")
 
 
 class HalfDone:
     """A download that stands in its slot after the first block."""
 
-    def __init__(self, endpoint, file):
-        self.file, self.client = file, Downloader()
+    def __init__(self, endpoint, file, address=None):
+        self.file, self.client = file, Downloader(address=address)
         self.link = self.client.ask_for_slot(endpoint, file)
         self.link.expect(0x55)
         self.start = self.client.transfer(self.link, file, end=BLOCK)
@@ -176,3 +181,72 @@ def test_junk_on_the_bus_costs_the_message_alone(make_nats, make_site):
         )
     command(sites[0], "block", "AB" * 16)
     wait_until(lambda: blocks_at(sites[1]) == {"AB" * 16}, "the block")
+
+
+def test_guests_are_served_and_charged_without_nats_and_after_a_restart(make_nats, make_site):
+    nats = make_nats()
+    north, east = (
+        make_site(joined(name, nats.urls) | {"subscribers": [ranges]})
+        for name, ranges in [("north", "127.0.0.0/9"), ("east", "127.200.0.0/16")]
+    )
+    gateway = Gateway(east)
+    wait_until_joined([north.start("index", "cache"), east.start("index")])
+    gateway.send("Start", "s1", "127.200.0.7", imsi="001010000000007")
+    guest = Subscriber(east.index, "127.200.0.7")
+    file = SharedFile("news.mp3", 500_000)
+    Seed(north.index, file)
+    command(north, "pin", file.link)
+    wait_until_listed(guest, file, [north.cache])
+    download = HalfDone(north.cache, file, guest.address)
+
+    nats.kill(0)
+    wait_until(lambda: seen_by(north)["east"] == "away", "the loss of the other site")
+    assert download.finish() == file.data
+    charge = f"imsi-001010000000007,,{file.size},"
+    wait_until(lambda: charge in command(north, "usage"), "the usage record")
+
+    north.kill("index")
+    north.start("index")
+    wait_until(lambda: usable_caches(north) == 1, "the cache's login")
+    assert Downloader(address="127.200.0.8").download(north.cache, file) == file.data
+    assert "try again: any that only NATS knows of, east" in north.run(*ERASE).stderr
+
+
+def test_an_erasure_is_not_confirmed_for_a_cache_that_is_down(make_nats, make_site):
+    north, east = start_sites(make_site, [make_nats().urls] * 2)
+
+    def stored_caches():
+        with contextlib.closing(sqlite3.connect(north.data_dir / "index" / "sites.db")) as memory:
+            return memory.execute("SELECT 1 FROM caches").fetchall()
+
+    wait_until(lambda: (north.data_dir / "index" / "sites.db-wal").exists(), "the memory")
+    assert east.run(*ERASE).returncode == 0
+    wait_until(stored_caches, "the cache's record")
+    north.stop("cache")
+    north.stop("index")
+    north.start("index")
+    wait_until_joined([north, east])
+    assert "try again: north" in east.run(*ERASE).stderr
+    north.start("cache")
+    assert east.run(*ERASE).returncode == 0
+
+
+def test_a_pin_stays_with_one_of_a_sites_caches(make_nats, make_site):
+    north, east = start_sites(make_site, [make_nats().urls] * 2, {"secret": "shared"})
+    index = "{}:{}".format(*east.index)
+    second = make_site(quick(interval="500ms", index=index) | {"secret": "shared"}).start("cache")
+    wait_until(lambda: usable_caches(east) == 3, "the second cache")
+    files = [SharedFile(f"map {i}", 1000) for i in range(16)]
+    for file in files:
+        command(north, "pin", file.link)
+
+    def is_shared_out():
+        return pins_at(east) ^ pins_at(second) == hashes(*files) and pins_at(second)
+
+    wait_until(is_shared_out, "the pins")
+    second.stop("cache")
+    wait_until(lambda: pins_at(east) == hashes(*files), "the stand-in")
+    second.start("cache")
+    theirs = wait_until(is_shared_out, "the stand-in to let go").pop()
+    command(east, "unpin", theirs)
+    wait_until(lambda: theirs not in pins_at(north) | pins_at(second), "the unpin")

@@ -178,6 +178,49 @@ TEST_F(JoinedIndexes, ASiteThatJoinsTakesOnlyItsShareAndAllAgreeOnIt) {
   EXPECT_EQ(winners(), before);
 }
 
+TEST_F(JoinedIndexes, ACacheThatIsLeftAloneHearsOnlyTheRequestsSinceThen) {
+  for (std::uint32_t number = 0; number < 20; ++number)
+    ask(gateways.front(), placed_file(number), 6);
+  pass(200ms);
+  const auto before = gateways.front().link.requests;
+  percent_lost = 100;
+  pass(5s);
+  for (std::uint32_t number = 0; number < 20; ++number)
+    ask(gateways.front(), placed_file(number), 1);
+  pass(200ms);
+  EXPECT_LT(before.size(), 20);
+  for (const auto& [file, requests] : gateways.front().link.requests) {
+    EXPECT_EQ(requests, before.contains(file) ? 7 : 1);
+  }
+}
+
+TEST(Roster, PassesOverACacheThatIsTooSmallForTheFile) {
+  Roster roster(false);
+  roster.set_own({{CacheId{1}, 999}, {CacheId{2}, 1000}});
+  for (std::uint32_t number = 0; number < 50; ++number) {
+    EXPECT_EQ(roster.first_winner(placed_file(number)).id, CacheId{2});
+  }
+}
+
+TEST(Fetches, ALaterCacheWaitsUntilTheEarlierStopsAskingOrItsOwnPatienceEnds) {
+  Fetches fetches;
+  fetches.set_interval(15min);
+  const FileKey file = placed_file(1);
+  const TimePoint start{1h};
+  fetches.note_request(CacheId{2}, file, start);
+  fetches.note_request(CacheId{1}, file, start + 1s);
+  EXPECT_FALSE(fetches.is_behind_another(CacheId{2}, file, start + 2s));
+  EXPECT_TRUE(fetches.is_behind_another(CacheId{1}, file, start + 2s));
+  EXPECT_FALSE(fetches.is_behind_another(CacheId{1}, file, start + 4min));
+
+  fetches.set_elsewhere(SiteId{1}, {{file, 3s}}, start + 2s);
+  EXPECT_TRUE(fetches.is_behind_another(CacheId{2}, file, start + 2s));
+  fetches.set_elsewhere(SiteId{1}, {{file, 1s}}, start + 2s);
+  EXPECT_FALSE(fetches.is_behind_another(CacheId{2}, file, start + 2s));
+  EXPECT_FALSE(fetches.is_overdue(CacheId{2}, file, start + 29min));
+  EXPECT_TRUE(fetches.is_overdue(CacheId{2}, file, start + 30min));
+}
+
 TEST_F(JoinedIndexes, HoldingsComeRightAfterLostMessages) {
   constexpr std::uint32_t files = 50;
   Gateway& holder = gateways.front();
@@ -228,7 +271,7 @@ TEST(SiteMessages, SurviveTheWireAndEveryCutIsAnError) {
                              4,
                              {{5}, true, 6ms, 7, {8, 9, 10, 11, 12, 13}}};
   const std::vector<SiteMessage> messages{
-      Announcement{"Köln", "1.0", 1, 2, 3, {{{4}, {5}}}, {{6}}, {cache}},
+      Announcement{"Köln", "1.0", 1, 2, 3, {{{4}, {5}}}, {{6}}, {cache}, {{file, 7ms}}},
       Stock{1, 2, 3, {{CacheLogin{4}, file, true}}, {{{5}, "001", "447"}}},
       SnapshotWanted{},
       Farewell{},

@@ -74,6 +74,18 @@ TEST(ControlStore, ALaterPinDoesNotLiftABlock) {
   }
 }
 
+TEST(ControlStore, APinThatOvertakesItsUnblockStands) {
+  ControlStore maker(":memory:");
+  ControlStore latecomer(":memory:");
+  maker.block({ruled_hash, "film", "", 100});
+  pass_rules(maker, latecomer);
+  maker.unblock(ruled_hash, 200);
+  maker.pin(ruled_hash, "film", 300, 1000);
+  latecomer.adopt(std::array{maker.versions(ruled_hash).back()}, 0);
+  EXPECT_THAT(latecomer.blocks(), IsEmpty());
+  EXPECT_THAT(latecomer.pins(), ElementsAre(ruled_hash));
+}
+
 TEST(ControlStore, SitesAgreeWhateverTheOrderOfChangesAndExchanges) {
   std::array stores{ControlStore(":memory:"), ControlStore(":memory:"), ControlStore(":memory:")};
   std::mt19937 random(3);

@@ -13,10 +13,9 @@ void PinOrders::set(const RuleVersion& pin, Duration age) {
     pins_.erase(pin.file.hash);
     return;
   }
-  // As long as a cache waits for a fetch by default.
-  const Duration patience = std::max<Duration>(2 * directory_.popularity.interval_length(), 30s);
-  if (pin.is_active && age < patience) {
-    directory_.awaited_copies[pin.file.hash] = directory_.now() + patience - std::max(age, {});
+  constexpr Duration head_start = 5s;
+  if (pin.is_active && age < head_start) {
+    directory_.awaited_copies[pin.file.hash] = directory_.now() + head_start;
   }
   give(pins_[pin.file.hash] = pin);
 }
@@ -35,11 +34,14 @@ void PinOrders::tick() {
 }
 
 void PinOrders::give(const RuleVersion& pin) const {
-  const Bytes order =
-      runtime::encode_team_message(runtime::PinOrder{pin.file, pin.is_active, pin.name});
-  if (!pin.is_active) return directory_.tell_caches(order);
-  if (directory_.rules.forbids(pin.file.hash, pin.name)) return;
-  if (const CacheStatus* keeper = keeper_of(pin.file)) keeper->client->link->send(order);
+  const bool is_wanted = pin.is_active && !directory_.rules.forbids(pin.file.hash, pin.name);
+  const CacheStatus* keeper = is_wanted ? keeper_of(pin.file) : nullptr;
+  // The others may have stood in for the keeper.
+  for (const CacheStatus& cache : directory_.caches) {
+    if (cache.client == nullptr || (is_wanted && keeper == nullptr)) continue;
+    cache.client->link->send(
+        runtime::encode_team_message(runtime::PinOrder{pin.file, &cache == keeper, pin.name}));
+  }
 }
 
 /// The cache here that has the file already, or else the best ranked.

@@ -3,7 +3,7 @@
 namespace paddock::index_server {
 namespace {
 
-/// The same at every site. The size is left out, so that a false one goes where the true one does.
+/// The same at every site.
 policy::FileId placement_id(const FileKey& file) { return protocol::Reader(file.hash.bytes).u64(); }
 
 }  // namespace
@@ -13,9 +13,8 @@ void Roster::set_own(std::vector<Member> own) {
   rank();
 }
 
-void Roster::set_others(std::vector<Member> others, bool has_company) {
+void Roster::set_others(std::vector<Member> others) {
   others_ = std::move(others);
-  has_company_ = has_company;
   rank();
 }
 
@@ -27,6 +26,7 @@ void Roster::rank() {
       members_.push_back(other);
     }
   }
+  is_for_several_ = is_for_several_ || members_.size() > 1;
   std::vector<policy::Contender> contenders;
   contenders.reserve(members_.size());
   for (const Member& member : members_) {
@@ -36,7 +36,8 @@ void Roster::rank() {
 }
 
 const Roster::Member& Roster::first_winner(const FileKey& file) const {
-  return members_[placement_.first_winner(placement_id(file))];
+  const Member& winner = members_[placement_.first_winner(placement_id(file))];
+  return winner.capacity >= file.size ? winner : *winners(file).front();
 }
 
 std::vector<const Roster::Member*> Roster::winners(const FileKey& file) const {
@@ -44,6 +45,8 @@ std::vector<const Roster::Member*> Roster::winners(const FileKey& file) const {
   for (const std::size_t position : placement_.winners(placement_id(file))) {
     ranked.push_back(&members_[position]);
   }
+  std::stable_partition(ranked.begin(), ranked.end(),
+                        [&](const Member* member) { return member->capacity >= file.size; });
   return ranked;
 }
 

@@ -24,17 +24,19 @@ class Roster {
     bool is_here() const { return files == nullptr; }
   };
 
+  explicit Roster(bool is_in_cluster) : is_for_several_(is_in_cluster) {}
+
   void set_own(std::vector<Member> own);
-  /// Their sets of files must last until the next call. `has_company` says that some other site is
-  /// up, with or without a cache.
-  void set_others(std::vector<Member> others, bool has_company);
+  /// Their sets of files must last until the next call.
+  void set_others(std::vector<Member> others);
 
   const std::vector<Member>& others() const { return others_; }
-  /// False if there is no cache, or one for this site's subscribers alone.
-  bool shares_out() const { return members_.size() > (has_company_ ? 0 : 1); }
+  /// False if there is no cache, or if there has only ever been one. A cache that is left alone
+  /// stays in this mode: all of the interval's counts would make it take the others' files.
+  bool shares_out() const { return is_for_several_ && !members_.empty(); }
   std::size_t size() const { return members_.size(); }
 
-  /// The roster must not be empty.
+  /// The roster must not be empty. Caches that are too small for the file come last.
   const Member& first_winner(const FileKey& file) const;
   std::vector<const Member*> winners(const FileKey& file) const;
   /// How many caches of other sites serve the file.
@@ -43,10 +45,10 @@ class Roster {
  private:
   void rank();
 
+  bool is_for_several_;
   std::vector<Member> own_;
   std::vector<Member> others_;
   std::vector<Member> members_;
-  bool has_company_ = false;
   policy::Placement placement_;
 };
 

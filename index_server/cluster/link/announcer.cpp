@@ -8,7 +8,7 @@ namespace {
 bool is_routable(Ipv4 address) { return !address.is_unspecified() && !address.is_loopback(); }
 
 /// Into at least one part, each of which fits a message.
-std::vector<Stock> in_parts(const Stock& whole) {
+std::vector<Stock> in_parts(Stock whole) {
   std::vector<Stock> parts(1);
   const auto last_with_room = [&]() -> Stock& {
     const Stock& last = parts.back();
@@ -16,7 +16,7 @@ std::vector<Stock> in_parts(const Stock& whole) {
     return parts.back();
   };
   for (const FileChange& change : whole.files) last_with_room().files.push_back(change);
-  for (const auto& holder : whole.holders) last_with_room().holders.push_back(holder);
+  for (auto& holder : whole.holders) last_with_room().holders.push_back(std::move(holder));
   return parts;
 }
 
@@ -24,6 +24,13 @@ std::vector<Stock> in_parts(const Stock& whole) {
 
 void Announcer::note_address_for_subscribers(Ipv4 address) {
   if (!is_routable(for_subscribers_)) for_subscribers_ = address;
+}
+
+void Announcer::note_outgoing_address(Ipv4 address) {
+  constexpr std::size_t most_outgoing = 16;
+  if (std::ranges::find(outgoing_, address) != outgoing_.end()) return;
+  if (outgoing_.size() == most_outgoing) outgoing_.pop_front();
+  outgoing_.push_back(address);
 }
 
 Ipv4 Announcer::address_of(const CacheStatus& cache) const {
@@ -55,6 +62,7 @@ Announcement Announcer::announcement() const {
                            .state = cache.state});
     site.addresses.insert(site.addresses.end(), {address_of(cache), client.address});
   }
+  site.addresses.insert(site.addresses.end(), outgoing_.begin(), outgoing_.end());
   std::erase(site.addresses, Ipv4());
   std::ranges::sort(site.addresses);
   site.addresses.erase(std::unique(site.addresses.begin(), site.addresses.end()),
@@ -69,9 +77,12 @@ void Announcer::tick() {
     if (cache.client == nullptr) continue;
     outline.emplace_back(cache.client->serial, cache.is_alive, cache.has_room);
   }
+  if (std::exchange(directory_.has_new_fetch, false)) announce_soon();
   if (std::exchange(last_outline_, outline) != outline || now >= next_announcement_) {
     next_announcement_ = now + period;
-    directory_.line.send(SiteId::everyone, announcement());
+    Announcement site = announcement();
+    site.fetches = directory_.fetches.under_way(now);
+    directory_.line.send(SiteId::everyone, std::move(site));
   }
   // After the announcement, since the others keep no files for a cache that they have not heard of.
   send_updates();
@@ -103,7 +114,7 @@ void Announcer::send_snapshot() {
     if (!holder.is_introduced) return;
     whole.holders.push_back({address, holder.identity.imsi, holder.identity.msisdn});
   });
-  std::vector<Stock> parts = in_parts(whole);
+  std::vector<Stock> parts = in_parts(std::move(whole));
   for (std::uint32_t i = 0; i < parts.size(); ++i) {
     parts[i].sequence = sequence_;
     parts[i].part = i;

@@ -43,7 +43,10 @@ Announcement read_announcement(Reader& in) {
           in.u64(),
           runtime::read_ranges(in),
           runtime::read_addresses(in),
-          read_list(in, [&] { return read_announced_cache(in); })};
+          read_list(in, [&] { return read_announced_cache(in); }),
+          read_list(in, [&] {
+            return FetchAge{read_key(in), Duration(in.u32())};
+          })};
 }
 
 void write_fields(Writer& out, const Announcement& site) {
@@ -51,6 +54,10 @@ void write_fields(Writer& out, const Announcement& site) {
   runtime::write_ranges(out, site.subscribers);
   runtime::write_addresses(out, site.addresses);
   write_list(out, site.caches, [&](const auto& cache) { write_announced_cache(out, cache); });
+  write_list(out, site.fetches, [&](const FetchAge& fetch) {
+    write_key(out, fetch.file)
+        .u32(static_cast<std::uint32_t>(std::min<Duration::rep>(fetch.age.count(), UINT32_MAX)));
+  });
 }
 
 Stock read_stock(Reader& in) {
@@ -168,6 +175,17 @@ Bytes encode(const Envelope& envelope) {
   out.u8(static_cast<std::uint8_t>(envelope.message.index()));
   std::visit([&](const auto& message) { write_fields(out, message); }, envelope.message);
   return out.take();
+}
+
+Bytes site_record(const Announcement& site) {
+  Writer out;
+  write_fields(out, site);
+  return out.take();
+}
+
+Announcement read_site_record(ByteView record) {
+  Reader in(record);
+  return read_announcement(in);
 }
 
 }  // namespace paddock::index_server

@@ -33,6 +33,14 @@ struct AnnouncedCache {
   bool operator==(const AnnouncedCache&) const = default;
 };
 
+/// A cache has been after the file for this long.
+struct FetchAge {
+  FileKey file;
+  Duration age{};
+
+  bool operator==(const FetchAge&) const = default;
+};
+
 /// To everyone, twice a second and when a cache changes.
 struct Announcement {
   std::string name;
@@ -45,6 +53,7 @@ struct Announcement {
   /// Where the links of its index and caches may come from.
   std::vector<Ipv4> addresses;
   std::vector<AnnouncedCache> caches;
+  std::vector<FetchAge> fetches;
 
   bool operator==(const Announcement&) const = default;
 };
@@ -176,5 +185,10 @@ struct Envelope {
 /// Nothing for an unknown kind. Throws DecodeError.
 std::optional<Envelope> decode_envelope(ByteView bytes);
 Bytes encode(const Envelope& envelope);
+
+/// An announcement as it is stored.
+Bytes site_record(const Announcement& site);
+/// Throws DecodeError.
+Announcement read_site_record(ByteView record);
 
 }  // namespace paddock::index_server

@@ -9,6 +9,7 @@ void OtherSites::receive(SiteId from, Announcement announcement) {
   const auto [entry, is_new] = sites_.try_emplace(from);
   Site& site = entry->second;
   if (is_new) warn_of_twins(announcement);
+  directory_.fetches.set_elsewhere(from, std::exchange(announcement.fetches, {}), now);
   site.announcement = std::move(announcement);
   site.heard = now;
   const bool is_in_step = site.sequence == site.announcement.sequence;
@@ -26,7 +27,7 @@ void OtherSites::receive(SiteId from, const Stock& stock) {
     // Another site may have asked for it.
     if (site.sequence != stock.sequence) take_snapshot_part(from, site, stock);
   } else if (site.sequence == stock.sequence - 1) {
-    take_update(site, stock);
+    take_update(from, site, stock);
   } else {
     want_snapshot(from, site);
   }
@@ -38,32 +39,29 @@ void OtherSites::want_snapshot(SiteId id, Site& site) {
   directory_.line.send(id, SnapshotWanted{});
 }
 
-void OtherSites::take_update(Site& site, const Stock& update) {
+void OtherSites::take_update(SiteId id, Site& site, const Stock& update) {
   site.sequence = update.sequence;
   for (const FileChange& change : update.files) {
-    FileSet& files = site.holdings.files[change.cache];
+    FileSet& files = site.holdings[change.cache];
     const bool is_news =
         change.is_held ? files.insert(change.file).second : files.erase(change.file) > 0;
     if (is_news && site.serving.contains(change.cache)) pushes_.note_cache_change(change.file);
   }
-  for (const runtime::AddressHolder& holder : update.holders) {
-    site.holdings.holders[holder.address] = holder;
-    if (holder.imsi.empty() && holder.msisdn.empty()) site.holdings.holders.erase(holder.address);
-    pass_on(holder);
-  }
+  guests_.take(id, update.holders);
 }
 
 void OtherSites::take_snapshot_part(SiteId id, Site& site, const Stock& part) {
   if (part.part == 0) {
     site.snapshot = {};
+    guests_.start_snapshot(id);
   } else if (part.part != site.next_part) {
     site.next_part = 0;
     return;
   }
   site.next_part = part.part + 1;
   site.deadline = directory_.now() + longest_silence;
-  for (const FileChange& change : part.files) site.snapshot.files[change.cache].insert(change.file);
-  for (const auto& holder : part.holders) site.snapshot.holders[holder.address] = holder;
+  for (const FileChange& change : part.files) site.snapshot[change.cache].insert(change.file);
+  guests_.take(id, part.holders);
   if (site.next_part < part.parts) return;
 
   site.next_part = 0;
@@ -71,6 +69,7 @@ void OtherSites::take_snapshot_part(SiteId id, Site& site, const Stock& part) {
     directory_.line.add_site(id);
     directory_.surroundings.log.info("site \"{}\" has joined", site.announcement.name);
   }
+  guests_.finish_snapshot(id);
   replace_holdings(site, std::exchange(site.snapshot, {}));
   review_caches(site);
   update_roster();
@@ -78,8 +77,8 @@ void OtherSites::take_snapshot_part(SiteId id, Site& site, const Stock& part) {
 
 void OtherSites::replace_holdings(Site& site, Holdings holdings) {
   for (const CacheLogin cache : site.serving) {
-    const FileSet& before = site.holdings.files[cache];
-    const FileSet& after = holdings.files[cache];
+    const FileSet& before = site.holdings[cache];
+    const FileSet& after = holdings[cache];
     for (const FileKey& file : before) {
       if (!after.contains(file)) pushes_.note_cache_change(file);
     }
@@ -87,26 +86,7 @@ void OtherSites::replace_holdings(Site& site, Holdings holdings) {
       if (!before.contains(file)) pushes_.note_cache_change(file);
     }
   }
-  for (const auto& [address, holder] : site.holdings.holders) {
-    if (!holdings.holders.contains(address)) pass_on({address});
-  }
-  for (const auto& [address, holder] : holdings.holders) pass_on(holder);
   site.holdings = std::move(holdings);
-}
-
-void OtherSites::pass_on(const runtime::AddressHolder& holder) const {
-  // This site's gateway knows best who has an address here.
-  if (directory_.presence.find(holder.address) == nullptr) directory_.tell_caches(encode(holder));
-}
-
-void OtherSites::introduce_holders(const Client& cache) const {
-  Bytes messages;
-  for (const auto& [id, site] : sites_) {
-    for (const auto& [address, holder] : site.holdings.holders) {
-      if (directory_.presence.find(address) == nullptr) protocol::append(messages, encode(holder));
-    }
-  }
-  if (!messages.empty()) cache.link->send(std::move(messages));
 }
 
 void OtherSites::review_caches(Site& site) {
@@ -116,12 +96,12 @@ void OtherSites::review_caches(Site& site) {
     if (site.sequence && cache.is_alive && is_reachable(cache.endpoint))
       serving.insert(cache.login);
   }
-  for (const auto& [cache, files] : site.holdings.files) {
+  for (const auto& [cache, files] : site.holdings) {
     if (serving.contains(cache) == site.serving.contains(cache)) continue;
     for (const FileKey& file : files) pushes_.note_cache_change(file);
   }
   site.serving = std::move(serving);
-  std::erase_if(site.holdings.files, [&](const auto& entry) {
+  std::erase_if(site.holdings, [&](const auto& entry) {
     return std::ranges::find(announced, entry.first, &AnnouncedCache::login) == announced.end();
   });
 }
@@ -137,10 +117,10 @@ void OtherSites::update_roster() {
                          .site = id,
                          .contact = {ClientId::of(at.address), at.port, cache.crypt, cache.user},
                          .has_room = cache.state.has_room,
-                         .files = &site.holdings.files[cache.login]});
+                         .files = &site.holdings[cache.login]});
     }
   }
-  directory_.roster.set_others(std::move(members), directory_.line.has_company());
+  directory_.roster.set_others(std::move(members));
 }
 
 void OtherSites::remove(SiteId id, std::string_view why) {
@@ -151,6 +131,8 @@ void OtherSites::remove(SiteId id, std::string_view why) {
     directory_.surroundings.log.warning("site \"{}\" is away: {}", site.announcement.name, why);
   }
   replace_holdings(site, {});
+  directory_.fetches.set_elsewhere(id, {}, {});
+  gone_[id] = site.announcement.name;
   remember(std::move(site.announcement), site.heard);
   sites_.erase(found);
   directory_.line.remove_site(id);
@@ -172,6 +154,20 @@ void OtherSites::tick() {
     if (std::exchange(site.was_overdue, is_overdue) && is_overdue) remove(id, "it has gone silent");
   }
   std::erase_if(remembered_, [&](const auto& entry) { return now - entry.second.time > memory; });
+  forget_guests();
+}
+
+void OtherSites::forget_guests() {
+  std::erase_if(gone_, [&](const auto& gone) {
+    // Under the same id, its snapshot puts the guests right.
+    if (sites_.contains(gone.first)) return true;
+    const bool has_restarted = std::ranges::any_of(sites_, [&](const auto& site) {
+      return site.second.sequence && site.second.announcement.name == gone.second;
+    });
+    if (!has_restarted && remembered_.contains(gone.second)) return false;
+    guests_.forget(gone.first);
+    return true;
+  });
 }
 
 std::set<Endpoint> OtherSites::endpoints_to_probe() const {

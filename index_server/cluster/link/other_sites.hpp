@@ -3,6 +3,7 @@
 #include <set>
 
 #include "paddock/index_server/cluster/link/announcer.hpp"
+#include "paddock/index_server/cluster/link/guests.hpp"
 #include "paddock/index_server/sources/pushes.hpp"
 
 namespace paddock::index_server {
@@ -27,8 +28,9 @@ class OtherSites {
   void receive(SiteId from, Announcement announcement);
   void receive(SiteId from, const Stock& stock);
   void remove(SiteId id, std::string_view why);
-  /// Takes NATS's record of a site, which may have left before this index started.
-  void remember(Announcement announcement, TimePoint time);
+  /// Takes the stored record of a site, which may have left before this index started. Throws
+  /// DecodeError.
+  void remember(ByteView record, TimePoint time) { remember(read_site_record(record), time); }
   void tick();
 
   /// A cache is used only while it can be dialled from here, whatever NATS says of it.
@@ -39,13 +41,10 @@ class OtherSites {
   /// Those that are up and those that are away, by name.
   std::vector<Sighting> sightings() const;
   /// Tells a cache that has logged in who has the other sites' addresses.
-  void introduce_holders(const Client& cache) const;
+  void introduce_holders(const Client& cache) const { guests_.introduce_to(cache); }
 
  private:
-  struct Holdings {
-    std::map<CacheLogin, FileSet> files;
-    absl::flat_hash_map<Ipv4, runtime::AddressHolder> holders;
-  };
+  using Holdings = std::map<CacheLogin, FileSet>;
 
   struct Site {
     Announcement announcement;
@@ -64,10 +63,11 @@ class OtherSites {
   };
 
   void want_snapshot(SiteId id, Site& site);
-  void take_update(Site& site, const Stock& update);
+  void take_update(SiteId id, Site& site, const Stock& update);
   void take_snapshot_part(SiteId id, Site& site, const Stock& part);
   void replace_holdings(Site& site, Holdings holdings);
-  void pass_on(const runtime::AddressHolder& holder) const;
+  void remember(Announcement announcement, TimePoint time);
+  void forget_guests();
   void review_caches(Site& site);
   void update_roster();
   void warn_of_twins(const Announcement& arrival) const;
@@ -77,6 +77,9 @@ class OtherSites {
   std::map<SiteId, Site> sites_;
   std::map<std::string, Sighting> remembered_;
   std::set<Endpoint> reachable_;
+  Guests guests_{directory_};
+  /// The names of the sites that have gone, and whose guests are still known.
+  std::map<SiteId, std::string> gone_;
 };
 
 }  // namespace paddock::index_server

@@ -22,6 +22,8 @@ class SiteLine {
   SiteId self() const { return self_; }
   /// Whether this site belongs to a cluster at all.
   bool is_on() const { return surroundings_.send_to_sites != nullptr; }
+  bool is_connected() const { return is_connected_; }
+  void set_connected(bool is_connected) { is_connected_ = is_connected; }
   bool has_company() const { return !company_.empty(); }
   void add_site(SiteId site) { company_.push_back(site); }
   void remove_site(SiteId site);
@@ -44,6 +46,7 @@ class SiteLine {
 
   const Surroundings& surroundings_;
   SiteId self_{};
+  bool is_connected_ = false;
   std::vector<SiteId> company_;
   std::map<std::uint64_t, Question> open_;
   std::uint64_t last_ticket_ = 0;

@@ -13,7 +13,8 @@ Bytes encode(const RuleVersion& rule) {
   protocol::Writer out;
   out.u8(static_cast<std::uint8_t>(rule.kind)).digest(rule.file.hash).u64(rule.file.size);
   out.u8(rule.is_active ? 1 : 0).u64(static_cast<std::uint64_t>(rule.stamp_ms));
-  return out.text(rule.site).text(rule.name).text(rule.reason).take();
+  out.text(rule.site).text(rule.name).text(rule.reason);
+  return out.u64(static_cast<std::uint64_t>(rule.unblocked_ms)).take();
 }
 
 std::optional<RuleVersion> decode_rule_version(ByteView bytes) {
@@ -27,8 +28,10 @@ std::optional<RuleVersion> decode_rule_version(ByteView bytes) {
                          static_cast<std::int64_t>(in.u64()),
                          in.text(),
                          in.text(),
-                         in.text()};
-  if (rule.stamp_ms < 0 || rule.stamp_ms >= year_10000_ms) {
+                         in.text(),
+                         static_cast<std::int64_t>(in.u64())};
+  if (std::min(rule.stamp_ms, rule.unblocked_ms) < 0 ||
+      std::max(rule.stamp_ms, rule.unblocked_ms) >= year_10000_ms) {
     throw protocol::DecodeError("its time is out of range");
   }
   if (rule.site.empty()) throw protocol::DecodeError("it names no site");

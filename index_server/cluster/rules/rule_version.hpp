@@ -21,6 +21,9 @@ struct RuleVersion {
   std::string site;
   std::string name;
   std::string reason;
+  /// For a pin: the stamp of the unblock that it followed, or 0. A site that hears of the pin first
+  /// must not take it for one that clashes with the block.
+  std::int64_t unblocked_ms = 0;
 
   std::pair<RuleKind, FileHash> key() const { return {kind, file.hash}; }
   bool is_newer_than(const RuleVersion& other) const {

@@ -12,8 +12,9 @@ constexpr int failures_for_unreachable = 2;
 
 }  // namespace
 
-CacheProbes::CacheProbes(runtime::EventLoop& loop, runtime::Log& log, OtherSites& sites)
-    : loop_(loop), log_(log), sites_(sites) {
+CacheProbes::CacheProbes(runtime::EventLoop& loop, runtime::Log& log, OtherSites& sites,
+                         Announcer& announcer)
+    : loop_(loop), log_(log), sites_(sites), announcer_(announcer) {
   timer_.start_every(Duration(100));
 }
 
@@ -36,7 +37,13 @@ void CacheProbes::dial(Endpoint cache, Probe& probe) {
   probe.link = runtime::TcpConnection::dial(loop_, cache);
   probe.link->start({.on_data = [](protocol::MutableByteView) {},
                      .on_closed = [this, cache](std::string_view why) { conclude(cache, why); },
-                     .on_connected = [this, cache] { conclude(cache, std::nullopt); }});
+                     .on_connected =
+                         [this, cache] {
+                           // The caches on this machine will come from the same address.
+                           announcer_.note_outgoing_address(
+                               probes_.at(cache).link.value().local().address);
+                           conclude(cache, std::nullopt);
+                         }});
 }
 
 void CacheProbes::conclude(Endpoint cache, std::optional<std::string_view> failure) {

@@ -10,7 +10,7 @@ namespace paddock::index_server {
 /// sources behind a cache that nobody here can reach would stop the download.
 class CacheProbes {
  public:
-  CacheProbes(runtime::EventLoop& loop, runtime::Log& log, OtherSites& sites);
+  CacheProbes(runtime::EventLoop& loop, runtime::Log& log, OtherSites& sites, Announcer& announcer);
 
  private:
   struct Probe {
@@ -27,6 +27,7 @@ class CacheProbes {
   runtime::EventLoop& loop_;
   runtime::Log& log_;
   OtherSites& sites_;
+  Announcer& announcer_;
   std::map<Endpoint, Probe> probes_;
   runtime::Timer timer_{loop_, [this] { tick(); }};
 };

@@ -27,7 +27,7 @@ ClusterService::ClusterService(const runtime::ServiceContext& context,
           context.loop, context.log, config, {"sites", OtherSites::memory},
           {.on_entry = [this](const std::string& /*key*/, ByteView value) { read_record(value); },
            .on_synced = [this] { write_record(); }}),
-      probes_(context.loop, context.log, cluster_.sites()),
+      probes_(context.loop, context.log, cluster_.sites(), cluster_.announcer()),
       upkeep_(context.loop, [this] { keep_up(); }),
       recording_(context.loop, [this] { write_record(); }) {
   add_metrics(context.metrics);
@@ -44,10 +44,13 @@ runtime::Bus::Handlers ClusterService::bus_handlers() {
   };
   return {.subscriptions = {{subject_of(SiteId::everyone), receive},
                             {subject_of(directory_.line.self()), receive}},
-          .on_connected = [this] {
-            cluster_.announcer().note_address_for_nats(bus_.local_address());
-            cluster_.announcer().announce_soon();
-          }};
+          .on_connected =
+              [this] {
+                cluster_.announcer().note_address_for_nats(bus_.local_address());
+                cluster_.announcer().announce_soon();
+                directory_.line.set_connected(true);
+              },
+          .on_lost = [this] { directory_.line.set_connected(false); }};
 }
 
 bool ClusterService::send(SiteId to, Bytes message, bool wants_answers) {
@@ -84,18 +87,14 @@ void ClusterService::keep_up() {
 void ClusterService::write_record() {
   protocol::Writer record;
   record.u64(static_cast<std::uint64_t>(unix_time_ms()));
-  record.bytes(encode(Envelope{directory_.line.self(), 0, cluster_.announcer().announcement()}));
+  record.bytes(site_record(cluster_.announcer().announcement()));
   records_.put(runtime::subject_token(directory_.site_name), record.take());
 }
 
 void ClusterService::read_record(ByteView record) {
   protocol::Reader in(record);
-  const auto now_ms = static_cast<std::uint64_t>(unix_time_ms());
-  const Duration age(now_ms - std::min(in.u64(), now_ms));
-  auto envelope = decode_envelope(in.rest());
-  if (auto* site = envelope ? std::get_if<Announcement>(&envelope->message) : nullptr) {
-    cluster_.sites().remember(std::move(*site), directory_.now() - age);
-  }
+  const TimePoint time = directory_.time_of(in.u64(), static_cast<std::uint64_t>(unix_time_ms()));
+  cluster_.sites().remember(in.rest(), time);
 }
 
 }  // namespace paddock::index_server

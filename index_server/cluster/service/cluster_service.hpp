@@ -28,7 +28,7 @@ class ClusterService {
   Cluster& cluster_;
   runtime::Bus bus_;
   SharedRules rules_;
-  /// Each site's last announcement, so that one that is away shows also at an index that restarts.
+  /// Each site's last announcement, so that one that is away shows also at a site that is new.
   runtime::SharedMap records_;
   CacheProbes probes_;
   SiteGauges gauges_{directory_, cluster_};
