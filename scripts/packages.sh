@@ -14,7 +14,7 @@ packaging_packages=(dpkg-dev file)
 test_packages=(
   amule-daemon amule-utils iproute2 nftables python3-pytest python3-pytest-xdist python3-yaml rhash
   chromium chromium-driver freeradius-utils python3-selenium python3-pytest-rerunfailures
-  lintian man-db systemd openssl libpcre2-8-0
+  lintian man-db systemd openssl libpcre2-8-0 libfaketime vde-switch vde-wirefilter
 )
 lint_packages=(black clang-format clang-tidy eslint flake8 git mypy shellcheck)
 fuzz_packages=(clang libclang-rt-14-dev)

@@ -5,12 +5,14 @@
 #include "paddock/runtime/loop/timer.hpp"
 #include "paddock/runtime/loop/worker.hpp"
 #include "paddock/runtime/service/service.hpp"
+#include "paddock/runtime/storage/renewable_store.hpp"
+#include "paddock/runtime/storage/retention_clock.hpp"
 
 namespace paddock::cache_peer {
 
 /// Moves the meter's counts to disk, on a thread of its own. A count is in one place at a time: in
-/// the meter, in the one transaction under way, or stored. So none is counted twice, and a crash
-/// loses only those of the last moments.
+/// the meter, with that thread, or stored. So none is counted twice, and a crash loses only those
+/// of the last moments.
 class UsageBook {
  public:
   static constexpr runtime::Duration write_period{1000};
@@ -25,13 +27,21 @@ class UsageBook {
                   runtime::Worker::OnError on_error);
 
  private:
-  void write();
+  void check_clock(std::optional<std::chrono::sys_seconds> latest_end);
+  void write(bool is_last = false);
+  void store(std::span<const runtime::UsageRecord> fresh, bool is_last);
 
   runtime::Log& log_;
   std::chrono::seconds retention_;
   UsageMeter meter_;
-  runtime::UsageStore store_;
   runtime::Counter failed_writes_;
+
+  // For the worker's thread alone.
+  runtime::RenewableStore<runtime::UsageStore> store_;
+  runtime::RetentionClock clock_;
+  UsageMeter unstored_;
+  bool is_failing_ = false;
+
   runtime::Timer timer_;
   runtime::Worker worker_;
 };

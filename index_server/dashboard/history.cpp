@@ -52,7 +52,9 @@ History::Point History::advance(std::int64_t now_ms, const CacheReading& cache) 
     const Traffic before = traffic_in(last, 3);
     if (cache.uptime_seconds >= last.integer(2) && total.served >= before.served &&
         total.fetched >= before.fetched) {
-      point.cache_ms = now_ms - last.integer(1);
+      // The uptime is coarser than the clock, but does not jump.
+      const std::int64_t uptime_ms = (cache.uptime_seconds - last.integer(2)) * 1000;
+      point.cache_ms = std::clamp(now_ms - last.integer(1), uptime_ms - 1000, uptime_ms + 1000);
       point.traffic = traffic_between(before, total);
     }
   }
@@ -82,10 +84,11 @@ INSERT INTO points VALUES (?1, ?2, 1, ?3, ?4, ?5, ?6, ?7, ?8, ?9) ON CONFLICT DO
     runtime::Statement expire =
         database_.prepare("DELETE FROM points WHERE step = ? AND time <= ?");
     const std::int64_t now = now_ms / 1000;
+    const std::int64_t trusted_now = clock_.at_unix_ms(now_ms) / 1000;
     for (const HistoryRange& range : history_ranges) {
       merge.run(range.step, now - now % range.step, clients, point.cache_ms, point.used_bytes,
                 moved.served, moved.fetched, moved.uplink_saved, moved.transit_saved);
-      expire.run(range.step, now - range.span);
+      expire.run(range.step, trusted_now - range.span);
     }
   });
 }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "paddock/runtime/storage/database.hpp"
+#include "paddock/runtime/storage/retention_clock.hpp"
 
 namespace paddock::index_server {
 
@@ -67,6 +68,7 @@ class History {
   Point advance(std::int64_t now_ms, const CacheReading& cache);
 
   runtime::Database database_;
+  runtime::RetentionClock clock_;
 };
 
 }  // namespace paddock::index_server

@@ -72,7 +72,7 @@ void RequestLog::store(const std::vector<LoggedRequest>& rows,
     if (!store_) store_.emplace(path_);
     store_->append(unwritten);
     written_.add(std::exchange(unwritten, {}).size());
-    store_->trim(limits, unix_time_ms());
+    store_->trim(limits, clock_.at_unix_ms(unix_time_ms()));
   };
   try {
     try {

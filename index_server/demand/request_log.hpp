@@ -4,6 +4,7 @@
 #include "paddock/runtime/admin/metrics.hpp"
 #include "paddock/runtime/loop/timer.hpp"
 #include "paddock/runtime/loop/worker.hpp"
+#include "paddock/runtime/storage/retention_clock.hpp"
 
 namespace paddock::index_server {
 
@@ -37,6 +38,7 @@ class RequestLog {
   std::vector<LoggedRequest> waiting_;
 
   std::optional<RequestStore> store_;
+  runtime::RetentionClock clock_;
   bool is_failing_ = false;
 
   runtime::Timer timer_;

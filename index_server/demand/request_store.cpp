@@ -31,30 +31,40 @@ void RequestStore::trim(const runtime::RequestLogConfig& limits, std::int64_t no
   const auto first_id = [&] { return number("SELECT min(id) FROM requests"); };
   const auto last_id = [&] { return number("SELECT max(id) FROM requests"); };
 
-  // Rows are in the order of their times, so only the front is looked at. A row from far in the
-  // future was written under a wrong clock, and must not shield those behind it.
-  runtime::Statement is_expired = database_.prepare(
-      "SELECT count(*) FROM requests WHERE id = ?1 AND time_ms NOT BETWEEN ?2 AND ?3");
-  runtime::Statement remove_expired =
-      database_.prepare("DELETE FROM requests WHERE id < ?1 AND time_ms < ?2");
-  const std::int64_t oldest = now_ms - limits.max_age.count();
-  const std::int64_t newest = now_ms + limits.max_age.count();
-  for (std::int64_t id = first_id(); id != 0;) {
-    const bool expired =
-        is_expired.bind(id, oldest, newest).next_row() && is_expired.integer(0) > 0;
-    is_expired.bind();
-    if (!expired) break;
-    remove_expired.run(id + rows_per_deletion, oldest);
-    runtime::Statement next = database_.prepare("SELECT min(id) FROM requests WHERE id >= ?");
-    id = next.bind(id + rows_per_deletion).next_row() ? next.integer(0) : 0;
-  }
-
+  expire(now_ms, limits.max_age.count());
   runtime::Statement remove_front = database_.prepare("DELETE FROM requests WHERE id < ?");
   while (used_bytes() > limits.max_size && first_id() != 0) {
     const std::int64_t tenth = (last_id() - first_id()) / 10 + 1;
     remove_front.run(first_id() + std::min(tenth, rows_per_deletion));
   }
   if (number("PRAGMA freelist_count") > 0) database_.execute("PRAGMA incremental_vacuum");
+}
+
+/// Rows are in the order of their times, so only the front is looked at. Rows from far in the
+/// future were written under another clock, and must not shield those behind them. They may be
+/// millions, so they are read only once an hour.
+void RequestStore::expire(std::int64_t now_ms, std::int64_t max_age_ms) {
+  if (std::chrono::abs(Duration(now_ms - passed_at_ms_)) > std::chrono::hours(1)) {
+    passed_id_ = 0;
+    passed_at_ms_ = now_ms;
+  }
+  runtime::Statement front =
+      database_.prepare("SELECT id, time_ms FROM requests WHERE id >= ? ORDER BY id");
+  runtime::Statement remove =
+      database_.prepare("DELETE FROM requests WHERE id >= ?1 AND id < ?2 AND time_ms < ?3");
+  const std::int64_t oldest = now_ms - max_age_ms;
+  for (front.bind(passed_id_); front.next_row();) {
+    const std::int64_t id = front.integer(0);
+    const std::int64_t time_ms = front.integer(1);
+    if (time_ms > now_ms + max_age_ms) {
+      passed_id_ = id;
+    } else if (time_ms >= oldest) {
+      return;
+    } else {
+      front.bind(id);
+      remove.run(id, id + rows_per_deletion, oldest);
+    }
+  }
 }
 
 std::uint64_t RequestStore::erase(PseudonymPattern subscriber) {

@@ -24,11 +24,15 @@ class RequestStore {
   std::uint64_t erase(PseudonymPattern subscriber);
 
  private:
+  void expire(std::int64_t now_ms, std::int64_t max_age_ms);
   std::int64_t number(std::string_view sql);
   std::uint64_t used_bytes();
 
   runtime::Database database_;
   runtime::Statement insert_;
+  /// The rows before this one were found to be from the future, at that time.
+  std::int64_t passed_id_ = 0;
+  std::int64_t passed_at_ms_ = 0;
 };
 
 }  // namespace paddock::index_server

@@ -95,6 +95,7 @@ class Presence {
   void restore(Ipv4 address, Attachment attachment);
   /// Some of the addresses that have changed.
   std::vector<Ipv4> take_unsaved(std::size_t most);
+  void mark_unsaved(Ipv4 address) { unsaved_.insert(address); }
   bool has_unsaved() const { return !unsaved_.empty(); }
 
  private:

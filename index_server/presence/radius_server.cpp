@@ -32,11 +32,22 @@ RadiusServer::RadiusServer(const runtime::ServiceContext& context,
       index_(index),
       failed_saves_(context.metrics.counter("index_presence_failed_saves_total",
                                             "Times that attachments could not be stored.")),
+      clock_lead_(Duration(unix_time_ms()) -
+                  std::chrono::floor<Duration>(index.directory().now().time_since_epoch())),
+      store_(context.folder / presence_file,
+             [this](const char* cause, const std::string& kept_as) {
+               log_.error(
+                   "the stored attachments are damaged ({}) and are now in {}; interim updates "
+                   "will bring back those that are not in memory",
+                   cause, kept_as);
+               is_store_new_ = true;
+             }),
       worker_(context.loop),
       timer_(context.loop,
              [this] {
                taken_.age(index_.directory().now());
                index_.tidy_presence();
+               retry_some();
                save();
              }),
       sweeper_(context.loop, [this] { sweep(); }),
@@ -54,7 +65,7 @@ RadiusServer::RadiusServer(const runtime::ServiceContext& context,
                         [&presence] { return static_cast<double>(presence.address_count()); });
   context.metrics.gauge("index_contexts", "Contexts, bearers or sessions on those addresses.",
                         [&presence] { return static_cast<double>(presence.context_count()); });
-  open_store(context.folder / presence_file);
+  load();
   timer_.start_every(std::chrono::seconds(1));
   log_.info("listening for RADIUS accounting on {}; addresses known to be attached: {}",
             listen.text(), presence.address_count());
@@ -63,27 +74,30 @@ RadiusServer::RadiusServer(const runtime::ServiceContext& context,
 RadiusServer::~RadiusServer() {
   const Presence& presence = index_.directory().presence;
   while (presence.is_sweeping()) index_.sweep_presence();
+  while (is_store_new_ || !to_retry_.empty()) retry_some();
   while (presence.has_unsaved()) {
     is_saving_ = false;
     save();
   }
 }
 
-void RadiusServer::open_store(const std::filesystem::path& path) {
+void RadiusServer::load() {
   Directory& directory = index_.directory();
-  try {
-    for (auto& [address, holder] : store_.emplace(path).load(directory.now())) {
-      directory.presence.restore(address, std::move(holder));
+  for (auto& [address, holder] : store_.renewing([&] { return store_->load(directory.now()); })) {
+    for (Context& context : holder.contexts) {
+      // The clock may have been set back since, and the context must not outrank its own stop.
+      if (context.begun.is_stamped) continue;
+      context.latest.unix_ms = context.begun.unix_ms =
+          std::min(context.begun.unix_ms, unjumped_ms());
     }
-  } catch (const runtime::DatabaseError& error) {
-    if (!error.is_damage()) throw;
-    store_.reset();
-    log_.error(
-        "the stored attachments are damaged ({}) and are now in {}; interim updates will "
-        "bring them back",
-        error.what(), runtime::set_aside_database(path).string());
-    store_.emplace(path);
+    directory.presence.restore(address, std::move(holder));
   }
+}
+
+/// Records without a stamp are ordered by their arrival, whatever happens to the system's clock.
+std::int64_t RadiusServer::unjumped_ms() const {
+  const auto elapsed = index_.directory().now().time_since_epoch();
+  return (std::chrono::floor<Duration>(elapsed) + clock_lead_).count();
 }
 
 RadiusServer::Result RadiusServer::receive(const runtime::UdpSocket::Datagram& datagram) {
@@ -102,6 +116,9 @@ RadiusServer::Result RadiusServer::receive(const runtime::UdpSocket::Datagram& d
     return discard(Result::malformed, error.what());
   }
   if (!request) return discard(Result::wrong_secret, "it was not signed with radius.secret");
+  if (AccountingRecord& record = request->record; !record.time.is_stamped) {
+    record.time.unix_ms = unjumped_ms() - record.delay.count();
+  }
   if (unsent_.size() >= most_unsent_answers) return discard(Result::busy, "the disk is too slow");
 
   Result result = Result::repeated;
@@ -124,12 +141,24 @@ void RadiusServer::sweep() {
   save();
 }
 
+/// A few at a time, since answers wait behind them.
+void RadiusServer::retry_some() {
+  Presence& presence = index_.directory().presence;
+  if (is_store_new_.exchange(false)) {
+    presence.for_each([this](Ipv4 address, const Attachment&) { to_retry_.insert(address); });
+  }
+  for (std::size_t i = 0; i < most_saved_at_once && !to_retry_.empty(); ++i) {
+    presence.mark_unsaved(to_retry_.extract(to_retry_.begin()).value());
+  }
+}
+
 /// What arrives during one transaction shares the next.
 void RadiusServer::save() {
   if (is_saving_) return;
   Presence& presence = index_.directory().presence;
   PresenceStore::Entries entries;
-  for (const Ipv4 address : presence.take_unsaved(most_saved_at_once)) {
+  std::vector<Ipv4> addresses = presence.take_unsaved(most_saved_at_once);
+  for (const Ipv4 address : addresses) {
     const Attachment* holder = presence.find(address);
     entries.emplace_back(address, holder == nullptr ? Attachment() : *holder);
   }
@@ -139,14 +168,15 @@ void RadiusServer::save() {
   is_saving_ = true;
   worker_.submit(
       [this, answers, entries = std::move(entries)]() -> runtime::Worker::Then {
-        store_->save(entries);
+        store_.renewing([&] { store_->save(entries); });
         return [this, answers] { finish_saving(*answers); };
       },
       // The records are in force all the same, and a gateway may refuse service for want of
       // answers.
-      [this, answers](const std::string& cause) {
+      [this, answers, addresses = std::move(addresses)](const std::string& cause) {
+        to_retry_.insert(addresses.begin(), addresses.end());
         failed_saves_.add();
-        log_.provoked("a restart will lose changes to attachments: {}", cause);
+        log_.provoked("cannot store changes to attachments, and will try again: {}", cause);
         finish_saving(*answers);
       });
 }

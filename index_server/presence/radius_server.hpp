@@ -1,11 +1,15 @@
 #pragma once
 
+#include <atomic>
+#include <set>
+
 #include "paddock/index_server/presence/presence_store.hpp"
 #include "paddock/runtime/admin/metrics.hpp"
 #include "paddock/runtime/loop/timer.hpp"
 #include "paddock/runtime/loop/worker.hpp"
 #include "paddock/runtime/net/udp_socket.hpp"
 #include "paddock/runtime/service/service.hpp"
+#include "paddock/runtime/storage/renewable_store.hpp"
 
 namespace paddock::index_server {
 
@@ -44,9 +48,11 @@ class RadiusServer {
     busy
   };
 
-  void open_store(const std::filesystem::path& path);
+  void load();
+  std::int64_t unjumped_ms() const;
   Result receive(const runtime::UdpSocket::Datagram& datagram);
   void sweep();
+  void retry_some();
   void save();
   void finish_saving(const std::vector<Answer>& answers);
   void send(const std::vector<Answer>& answers);
@@ -59,7 +65,12 @@ class RadiusServer {
   Recent<std::uint64_t, bool> taken_{std::chrono::minutes(1), 200'000};
   std::vector<Answer> unsent_;
   bool is_saving_ = false;
-  std::optional<PresenceStore> store_;
+  /// How far the system's clock was ahead of the loop's at the start.
+  Duration clock_lead_;
+  /// Addresses whose state the disk lacks after a failure.
+  std::set<Ipv4> to_retry_;
+  std::atomic<bool> is_store_new_ = false;
+  runtime::RenewableStore<PresenceStore> store_;
   runtime::Worker worker_;
   runtime::Timer timer_;
   runtime::Timer sweeper_;

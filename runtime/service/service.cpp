@@ -8,10 +8,12 @@
 #include "paddock/runtime/admin/metrics.hpp"
 #include "paddock/runtime/control/secret.hpp"
 #include "paddock/runtime/loop/signal_watch.hpp"
+#include "paddock/runtime/service/fault_watch.hpp"
 #include "paddock/runtime/service/log.hpp"
 #include "paddock/runtime/service/process.hpp"
 #include "paddock/runtime/service/version.hpp"
 #include "paddock/runtime/storage/data_folder.hpp"
+#include "paddock/runtime/storage/database.hpp"
 #include "paddock/runtime/text/escape.hpp"
 
 namespace paddock::runtime {
@@ -84,6 +86,7 @@ class ServiceHost {
   DataFolder folder_;
   Secret secret_;
   Metrics metrics_;
+  FaultWatch faults_{loop_, log_, metrics_, program_.name};
   AdminServer admin_;
   std::unique_ptr<Service> service_;
 };
@@ -117,6 +120,12 @@ int run_service(int argc, char** argv, const ServiceProgram& program) {
     prepare_process();
     ServiceHost(program, config_file, std::move(config)).run();
     return 0;
+  } catch (const DatabaseError& error) {
+    fmt::print(stderr, "{}: {}{}\n", name, printable(error.what()),
+               error.is_damage() ? "; the file is damaged: restore it from a backup, or move it "
+                                   "away to start without what it held"
+                                 : "");
+    return 1;
   } catch (const std::exception& error) {
     fmt::print(stderr, "{}: {}\n", name, printable(error.what()));
     return dynamic_cast<const ConfigError*>(&error) != nullptr ? exit_bad_input : 1;

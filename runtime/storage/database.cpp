@@ -14,6 +14,8 @@ DatabaseError database_error(sqlite3* connection, const char* path) {
   if ((code == SQLITE_IOERR || code == SQLITE_CANTOPEN) && sqlite3_system_errno(connection) != 0) {
     cause += fmt::format(" ({})", std::strerror(sqlite3_system_errno(connection)));
   }
+  if (code == SQLITE_BUSY)
+    cause += " by another program, or by a service that started on a full disk";
   return {fmt::format("{}: {}", path, cause), code == SQLITE_CORRUPT || code == SQLITE_NOTADB};
 }
 
@@ -80,13 +82,16 @@ bool Statement::is_null(int column) const {
 
 Database::Database(const std::filesystem::path& path, int open_flags, const Schema& schema)
     : connection_(nullptr, sqlite3_close_v2) {
-  sqlite3* connection = nullptr;
-  // A connection is for one thread at a time, so its calls need no lock.
-  const int status =
-      sqlite3_open_v2(path.c_str(), &connection, open_flags | SQLITE_OPEN_NOMUTEX, nullptr);
-  connection_.reset(connection);
-  if (status != SQLITE_OK) throw database_error(connection, path.c_str());
-  sqlite3_busy_timeout(connection, 5000);
+  connect(path, open_flags);
+  // Connections share an index of the journal, which takes room on the disk. One that has the
+  // database to itself keeps the index in memory.
+  sqlite3_exec(connection_.get(), "PRAGMA schema_version", nullptr, nullptr, nullptr);
+  if (sqlite3_extended_errcode(connection_.get()) == SQLITE_IOERR_SHMSIZE &&
+      open_flags != SQLITE_OPEN_READONLY) {
+    connect(path, open_flags);
+    execute("PRAGMA locking_mode = EXCLUSIVE");
+    keeps_readers_out_ = true;
+  }
 
   const bool is_new = pragma("schema_version") == 0 && version() == 0;
   if (!is_new && pragma("application_id") != schema.id) {
@@ -116,6 +121,29 @@ Database::Database(const std::filesystem::path& path, const Schema& schema, Dura
   }
 }
 
+void Database::connect(const std::filesystem::path& path, int open_flags) {
+  connection_.reset();
+  sqlite3* connection = nullptr;
+  // A connection is for one thread at a time, so its calls need no lock.
+  const int status =
+      sqlite3_open_v2(path.c_str(), &connection, open_flags | SQLITE_OPEN_NOMUTEX, nullptr);
+  connection_.reset(connection);
+  if (status != SQLITE_OK) throw database_error(connection, path.c_str());
+  sqlite3_busy_timeout(connection, 5000);
+}
+
+void Database::let_readers_in() {
+  constexpr std::uintmax_t enough_room = 1 << 20;
+  std::error_code error;
+  const auto space = std::filesystem::space(sqlite3_db_filename(connection_.get(), "main"), error);
+  if (error || space.available < enough_room) return;
+  // The locking mode can change only outside write-ahead mode.
+  keeps_readers_out_ = sqlite3_exec(connection_.get(),
+                                    "PRAGMA journal_mode = DELETE; PRAGMA locking_mode = NORMAL; "
+                                    "PRAGMA journal_mode = WAL",
+                                    nullptr, nullptr, nullptr) != SQLITE_OK;
+}
+
 Database Database::open_for_reading(const std::filesystem::path& path, const Schema& schema) {
   return {path, SQLITE_OPEN_READONLY, schema};
 }
@@ -134,6 +162,7 @@ void Database::execute(std::string_view script) {
 }
 
 void Database::transaction(const std::function<void()>& work) {
+  if (keeps_readers_out_) let_readers_in();
   execute("BEGIN IMMEDIATE");
   try {
     work();

@@ -79,6 +79,8 @@ struct Schema {
 };
 
 /// An SQLite file in write-ahead mode. Calls block, and are for one thread at a time.
+///
+/// It opens on a full disk too. Other processes are then locked out until there is room again.
 class Database {
  public:
   enum class Durability : std::uint8_t {
@@ -105,9 +107,12 @@ class Database {
 
  private:
   Database(const std::filesystem::path& path, int open_flags, const Schema& schema);
+  void connect(const std::filesystem::path& path, int open_flags);
+  void let_readers_in();
   std::int64_t pragma(std::string_view name);
 
   std::unique_ptr<sqlite3, int (*)(sqlite3*)> connection_;
+  bool keeps_readers_out_ = false;
 };
 
 /// Renames a damaged database and its journal, so that a new one can take its place and nothing is

@@ -99,8 +99,16 @@ std::uint64_t UsageStore::erase(std::string_view subscriber) {
 }
 
 void UsageStore::forget_ended_before(sys_seconds time) {
-  database_.prepare("DELETE FROM usage WHERE period_start < ?1 AND period_end < ?1")
-      .run(unix_seconds(time));
+  database_.transaction([&] {
+    database_.prepare("DELETE FROM usage WHERE period_start < ?1 AND period_end < ?1")
+        .run(unix_seconds(time));
+  });
+}
+
+std::optional<sys_seconds> UsageStore::latest_end() {
+  auto row = database_.prepare("SELECT period_end FROM usage ORDER BY period_start DESC LIMIT 1");
+  if (!row.next_row()) return std::nullopt;
+  return sys_seconds(std::chrono::seconds(row.integer(0)));
 }
 
 }  // namespace paddock::runtime

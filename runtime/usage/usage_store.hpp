@@ -57,6 +57,8 @@ class UsageStore {
   /// Leaves no trace of the subscriber in the file. Returns how many records there were.
   std::uint64_t erase(std::string_view subscriber);
   void forget_ended_before(std::chrono::sys_seconds time);
+  /// When the latest period ends. Nothing if there are no records.
+  std::optional<std::chrono::sys_seconds> latest_end();
 
  private:
   explicit UsageStore(Database database) : database_(std::move(database)) {}
