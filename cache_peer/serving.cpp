@@ -1,5 +1,6 @@
 #include "paddock/cache_peer/serving.hpp"
 
+#include "paddock/runtime/service/descriptors.hpp"
 #include "paddock/runtime/service/log.hpp"
 
 namespace paddock::cache_peer {
@@ -18,10 +19,27 @@ bool Serving::admit(protocol::Ipv4 address, std::size_t links) const {
     return refuse(parts_.counters.refused_strangers, "not in subscribers");
   }
   const std::size_t limit = parts_.config.cache.connections_per_address;
-  if (limit != 0 && links >= limit && !address.is_loopback()) {
-    return refuse(parts_.counters.refused_over_limit, "over cache.connections_per_address");
+  if (limit != 0 && !address.is_loopback()) {
+    if (links >= limit) {
+      return refuse(parts_.counters.refused_over_limit, "over cache.connections_per_address");
+    }
+    constexpr std::size_t arrivals_per_connection = 40;
+    if (count_arrival(address) > arrivals_per_connection * limit) {
+      return refuse(parts_.counters.refused_too_fast, "it connects too often");
+    }
+  }
+  if (runtime::descriptor_headroom() != runtime::Headroom::ample) {
+    return refuse(parts_.counters.refused_no_descriptors, runtime::describe_descriptor_shortage());
   }
   return true;
+}
+
+std::size_t Serving::count_arrival(protocol::Ipv4 address) const {
+  if (parts_.loop.now() >= minute_end_) {
+    minute_end_ = parts_.loop.now() + std::chrono::minutes(1);
+    arrivals_.clear();
+  }
+  return ++arrivals_[address];
 }
 
 const SharedFile* Serving::find(const FileKey& file, protocol::Ipv4 asker) const {

@@ -16,6 +16,9 @@ class Serving : public protocol::Library {
   bool admit(protocol::Ipv4 address, std::size_t links) const;
 
  private:
+  /// Counts a new link. Returns how many the address has opened in this minute.
+  std::size_t count_arrival(protocol::Ipv4 address) const;
+
   const SharedFile* find(const FileKey& file, protocol::Ipv4 asker) const override;
   void read(const Read& read, std::function<void(protocol::Bytes)> done) override;
   void read_aich(const FileKey& file, protocol::PartIndex part,
@@ -27,6 +30,8 @@ class Serving : public protocol::Library {
   const Parts& parts_;
   std::function<void()> on_room_changed_;
   protocol::RangeSet filtered_;
+  mutable absl::flat_hash_map<protocol::Ipv4, std::size_t> arrivals_;
+  mutable TimePoint minute_end_;
 };
 
 }  // namespace paddock::cache_peer

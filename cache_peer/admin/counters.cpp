@@ -41,6 +41,8 @@ Counters::Counters(runtime::Metrics& metrics)
       refused_over_limit(refusals(metrics, "too_many_connections")),
       refused_malformed(refusals(metrics, "malformed")),
       refused_queue_full(refusals(metrics, "queue_full")),
+      refused_too_fast(refusals(metrics, "reconnecting_too_fast")),
+      refused_no_descriptors(refusals(metrics, "no_descriptors")),
       slots_given(metrics.counter("cache_slots_given_total", "Upload slots given out")),
       stall_call_backs(call_backs(metrics, "stalled")),
       broken_link_call_backs(call_backs(metrics, "link_broke")),

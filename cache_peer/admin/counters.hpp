@@ -32,6 +32,8 @@ struct Counters {
   runtime::Counter refused_over_limit;
   runtime::Counter refused_malformed;
   runtime::Counter refused_queue_full;
+  runtime::Counter refused_too_fast;
+  runtime::Counter refused_no_descriptors;
 
   runtime::Counter slots_given;
   runtime::Counter stall_call_backs;

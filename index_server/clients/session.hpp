@@ -48,6 +48,7 @@ class Session final : public Link {
 
   /// The gate refused it. It stays only in case it is one of our own processes.
   bool is_on_probation() const { return refusal_.has_value(); }
+  void put_on_probation(Refusal why) { refusal_ = refusal_.value_or(why); }
   /// Ends a probation.
   void turn_away();
 

@@ -48,7 +48,7 @@ Counters::Counters(runtime::Metrics& metrics)
       refusals(metrics, "index_refusals_total", "Connections that the index ended.",
                {"not_a_subscriber", "server_full", "too_many_connections", "reconnecting_too_fast",
                 "wrong_secret", "no_login", "bad_packet", "unfinished_packet", "not_reading",
-                "no_memory", "replaced", "filtered", "not_attached", "detached"}),
+                "no_memory", "replaced", "filtered", "not_attached", "detached", "no_descriptors"}),
       drops(metrics, "index_dropped_total", "Requests, records and datagrams passed over.",
             {"rate_limit", "unknown_packet", "damaged_record", "second_size", "share_limit",
              "index_full", "popularity_full", "datagram_not_a_subscriber", "datagram_malformed",

@@ -21,7 +21,8 @@ enum class Refusal : std::uint8_t {
   replaced,
   filtered,
   not_attached,
-  detached
+  detached,
+  no_descriptors
 };
 
 /// Why the index passed over something that a client sent.

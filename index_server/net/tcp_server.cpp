@@ -4,6 +4,8 @@
 #include "paddock/index_server/core/greeting.hpp"
 #include "paddock/index_server/core/index.hpp"
 #include "paddock/index_server/net/port_check.hpp"
+#include "paddock/runtime/service/descriptors.hpp"
+#include "paddock/runtime/service/log.hpp"
 
 namespace paddock::index_server {
 
@@ -102,9 +104,20 @@ TcpServer::TcpServer(runtime::EventLoop& loop, Index& index, Endpoint listen,
 TcpServer::~TcpServer() = default;
 
 void TcpServer::accept(runtime::TcpConnection socket) {
+  const runtime::Headroom headroom = runtime::descriptor_headroom();
+  if (headroom != runtime::Headroom::ample) {
+    index_.directory().surroundings.log.provoked("turning clients away: {}",
+                                                 runtime::describe_descriptor_shortage());
+  }
+  if (headroom == runtime::Headroom::none) {
+    return index_.directory().counters.refusals.add(Refusal::no_descriptors);
+  }
   const Key key = ++last_key_;
   auto& connection = connections_[key];
   connection = std::make_unique<Connection>(*this, key, std::move(socket));
+  if (headroom == runtime::Headroom::scarce) {
+    connection->session().put_on_probation(Refusal::no_descriptors);
+  }
   if (!connection->session().is_on_probation()) return;
 
   // The oldest makes way, so that a flood cannot keep our own processes from proving themselves.

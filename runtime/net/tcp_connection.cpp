@@ -7,6 +7,7 @@
 #include "paddock/runtime/loop/handle.hpp"
 #include "paddock/runtime/loop/timer.hpp"
 #include "paddock/runtime/net/socket_address.hpp"
+#include "paddock/runtime/service/descriptors.hpp"
 
 namespace paddock::runtime {
 namespace {
@@ -172,7 +173,8 @@ TcpConnection TcpConnection::dial(EventLoop& loop, protocol::Endpoint to, protoc
   state.remote = to;
   sockaddr_in remote = to_socket_address(to);
 
-  int status = from.is_unspecified() ? 0 : bind_for_dialling(state.handle, from);
+  int status = descriptor_headroom() == Headroom::none ? UV_EMFILE : 0;
+  if (status == 0 && !from.is_unspecified()) status = bind_for_dialling(state.handle, from);
   auto request = std::make_unique<uv_connect_t>();
   const auto on_connect = [](uv_connect_t* finished, int result) {
     const std::unique_ptr<uv_connect_t> owned(finished);
