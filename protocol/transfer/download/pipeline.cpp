@@ -32,6 +32,10 @@ std::optional<Pipeline::Chunk> Pipeline::receive(const FileData& data, TimePoint
     return candidate.range.start <= range.start && range.end <= candidate.range.end;
   });
   if (claim == claims_.end() || !awaited_.covers(range)) return std::nullopt;
+  // Each piece costs a write, and memory while that waits. Clients send thousands of bytes in one.
+  if (++claim->pieces > 16 + claim->range.length() / 256) {
+    throw DecodeError("it sends data in crumbs");
+  }
   return take(claim, {data.start, copy_of(data.data)}, now);
 }
 

@@ -47,6 +47,7 @@ class Pipeline {
     ByteRange range;
     TimePoint requested_at;
     Bytes packed;
+    std::uint64_t pieces = 0;
   };
 
   Chunk take(std::vector<Claim>::iterator claim, Chunk chunk, TimePoint now);

@@ -276,5 +276,18 @@ TEST(Pipelines, DropUnaskedDataAndRefuseBadPacking) {
   EXPECT_FALSE(pipeline.receive(FileData{{}, 0, data}, {}));
 }
 
+TEST(Pipelines, RefuseDataThatComesInCrumbs) {
+  PartMap parts({{}, 20'000}, {});
+  Pipeline pipeline;
+  pipeline.fill(parts, {}, {}, {});
+  const auto receive_in_pieces_of = [](std::size_t size, Pipeline copy) {
+    const Bytes piece(size);
+    for (std::uint64_t at = 0; at < 20'000; at += size) copy.receive(FileData{{}, at, piece}, {});
+    return copy.is_empty();
+  };
+  EXPECT_TRUE(receive_in_pieces_of(500, pipeline));
+  EXPECT_THROW(receive_in_pieces_of(10, pipeline), DecodeError);
+}
+
 }  // namespace
 }  // namespace paddock::protocol
