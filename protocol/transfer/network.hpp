@@ -17,6 +17,8 @@ class Network {
   virtual void send(LinkId link, Bytes bytes) = 0;
   /// Ends the link after what was sent. Nothing more is reported about it.
   virtual void close(LinkId link) = 0;
+  /// The same at once, without the bytes that still wait.
+  virtual void abort(LinkId link) { close(link); }
 
   /// Spreads what is sent evenly over time, at no more than this rate.
   virtual void pace(LinkId link, std::uint32_t bytes_per_second) = 0;

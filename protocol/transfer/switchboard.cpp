@@ -46,19 +46,48 @@ void Switchboard::reach(const Source& source) {
 
 void Switchboard::on_bytes(LinkId id, MutableByteView bytes) {
   Link& link = links_.at(id);
-  if (link.peer) {
-    link.peer->last_heard = now_;
-    link.deadline = now_ + idle_timeout;
-  }
+  if (link.peer) link.peer->last_heard = now_;
+  if (!link.channel.is_mid_frame()) link.last_packet = now_;
   try {
     write(id, link, link.channel.receive(bytes));
     while (!link.doomed) {
       const auto packet = link.channel.next();
       if (!packet) break;
+      // A packet that trickles in for ever keeps no link open.
+      link.last_packet = now_;
+      if (link.peer) link.deadline = now_ + idle_timeout;
       handle(id, link, decode_peer_message(*packet));
     }
   } catch (const DecodeError& error) {
     fault(id, link, error.what());
+  }
+  count_held(id, link);
+  if (held_ > most_held) shed_hoarders();
+}
+
+void Switchboard::count_held(LinkId id, Link& link) {
+  if (link.unread > 0) link.unread = std::min(link.unread, network_.queued(id));
+  held_ -= std::exchange(link.held, link.channel.held_bytes() + link.unread);
+  held_ += link.held;
+}
+
+/// Those go that have held the most for longest, which spares a source in the middle of a packet.
+void Switchboard::shed_hoarders() {
+  std::vector<std::pair<double, LinkId>> hoarders;
+  for (auto& [id, link] : links_) {
+    count_held(id, link);
+    if (link.held == 0) continue;
+    const std::chrono::duration<double> age = now_ - link.last_packet;
+    hoarders.emplace_back(static_cast<double>(link.held) * (1 + age.count()), id);
+  }
+  std::ranges::sort(hoarders, std::greater());
+  // Well below the limit, so that all links are not gone through for each packet.
+  std::size_t left = held_;
+  for (auto at = hoarders.begin(); at != hoarders.end() && left > most_held / 4 * 3; ++at) {
+    Link& link = links_.at(at->second);
+    left -= link.held;
+    if (!link.doomed)
+      fault(at->second, link, "there is no room for its unfinished packet or unread answers");
   }
 }
 
@@ -115,7 +144,7 @@ void Switchboard::greet(LinkId id, Link& link, const Hello& hello) {
   }
   if (const auto old = by_peer_.find(peer.key); old != by_peer_.end()) {
     const LinkId replaced = old->second;
-    network_.close(replaced);
+    close(replaced);
     remove(replaced);
   }
   by_peer_[peer.key] = id;
@@ -169,7 +198,7 @@ void Switchboard::settle() {
   while (!doomed_.empty()) {
     for (const LinkId id : std::exchange(doomed_, {})) {
       if (!links_.contains(id)) continue;
-      network_.close(id);
+      close(id);
       if (const Link link = remove(id); link.peer) listener_.on_lost(*link.peer, false);
     }
   }
@@ -198,9 +227,18 @@ void Switchboard::send(const Peer& peer, Bytes frames) {
 
 void Switchboard::write(LinkId id, Link& link, Bytes bytes) {
   if (bytes.empty() || link.doomed) return;
-  if (network_.queued(id) > most_queued) return fault(id, link, "it asks but does not read");
+  const std::size_t queued = network_.queued(id);
+  if (queued > most_queued) return fault(id, link, "it asks but does not read");
+  link.unread = queued > 0 ? link.unread + bytes.size() : 0;
   link.written += bytes.size();
   network_.send(id, std::move(bytes));
+}
+
+/// Answers that it has not read would otherwise stay in memory, uncounted, while the link lingers.
+void Switchboard::close(LinkId id) {
+  Link& link = links_.at(id);
+  count_held(id, link);
+  link.unread > 0 ? network_.abort(id) : network_.close(id);
 }
 
 void Switchboard::fault(LinkId id, Link& link, std::string_view cause) {
@@ -214,6 +252,7 @@ void Switchboard::doom(LinkId id) {
 
 Switchboard::Link Switchboard::remove(LinkId id) {
   Link link = std::move(links_.extract(id).mapped());
+  held_ -= link.held;
   if (link.peer) {
     by_peer_.erase(link.peer->key);
     const auto by_source = by_source_.find(SourceKey::of(link.peer->source));

@@ -15,6 +15,8 @@ class Switchboard {
   static constexpr Duration idle_timeout = std::chrono::minutes(5);
   /// Several times what a slot keeps queued. Only a peer that asks and never reads gets here.
   static constexpr std::size_t most_queued = std::size_t{4} << 20;
+  /// For the unfinished packets and unread answers of all links together.
+  static constexpr std::size_t most_held = std::size_t{32} << 20;
   /// Data and requests for it do not count.
   static constexpr std::size_t most_messages_a_second = 2000;
 
@@ -78,6 +80,11 @@ class Switchboard {
     std::uint64_t delivered_at_last_look = 0;
     TimePoint second_end;
     std::size_t messages_in_second = 0;
+    /// What was written while earlier bytes still waited. File data never is.
+    std::size_t unread = 0;
+    /// Its share of held_.
+    std::size_t held = 0;
+    TimePoint last_packet;
     bool doomed = false;
   };
 
@@ -96,6 +103,9 @@ class Switchboard {
   void count_message(Link& link, const PeerMessage& message) const;
   void handle(LinkId id, Link& link, const PeerMessage& message);
   void greet(LinkId id, Link& link, const Hello& hello);
+  void count_held(LinkId id, Link& link);
+  void shed_hoarders();
+  void close(LinkId id);
   void fault(LinkId id, Link& link, std::string_view cause);
   void doom(LinkId id);
   Link remove(LinkId id);
@@ -113,6 +123,7 @@ class Switchboard {
   /// By the user and the LowID of its hello.
   std::map<std::pair<UserHash, ClientId>, Alias> aliases_;
   std::vector<LinkId> doomed_;
+  std::size_t held_ = 0;
 };
 
 }  // namespace paddock::protocol

@@ -41,6 +41,7 @@ class PeerHost : private protocol::Network {
   protocol::LinkId dial(protocol::Endpoint to) override;
   void send(protocol::LinkId link, protocol::Bytes bytes) override;
   void close(protocol::LinkId link) override;
+  void abort(protocol::LinkId link) override { disown(link); }
   void pace(protocol::LinkId link, std::uint32_t bytes_per_second) override;
   std::size_t queued(protocol::LinkId link) const override;
   protocol::Backlog backlog(protocol::LinkId link) const override;
