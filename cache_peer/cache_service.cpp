@@ -1,6 +1,7 @@
 #include "paddock/cache_peer/cache_service.hpp"
 
 #include "paddock/cache_peer/admin/api.hpp"
+#include "paddock/cache_peer/disk_watch.hpp"
 #include "paddock/cache_peer/fetching.hpp"
 #include "paddock/cache_peer/serving.hpp"
 #include "paddock/cache_peer/settings.hpp"
@@ -45,7 +46,10 @@ class CacheService : public runtime::Service {
                .on_lost = [this](const auto& reason) { on_index_lost(reason); }}) {
     using namespace std::chrono_literals;
     serving_.set_ip_filter(load_ip_filters(config_.control));
-    fetching_.restore(store_.take_contents());
+    Store::Contents contents = store_.take_contents();
+    const std::uint64_t free_space = contents.free_space;
+    fetching_.restore(std::move(contents));
+    disk_.start(free_space);
     serve_api(context, parts_, fetching_);
     heartbeat_.start_every(runtime::cache_heartbeat);
     upkeep_.start_every(250ms);
@@ -62,7 +66,7 @@ class CacheService : public runtime::Service {
     auto need_restart = reload_settings(config_.cache, config.cache);
     config_.subscribers = config.subscribers;
     parts_.uploads().configure(upload_settings(config_.cache));
-    curator_.set_capacity(config_.cache.capacity);
+    disk_.apply();
     list_reader_.submit(
         [this, control = config.control] {
           return [this, blocked = load_ip_filters(control)] { serving_.set_ip_filter(blocked); };
@@ -185,6 +189,7 @@ class CacheService : public runtime::Service {
   Curator curator_;
   Store store_;
   runtime::PeerHost host_;
+  DiskWatch disk_{parts_};
   std::string index_trouble_ = "it has not answered yet";
   runtime::Timer heartbeat_{parts_.loop, [this] { report_state(); }};
   runtime::Timer upkeep_{parts_.loop, [this] { keep_up(); }};

@@ -40,14 +40,6 @@ void Fetching::restore(Store::Contents contents) {
     if (!record.file.complete) resume(record);
   }
   for (const FileKey& stray : contents.strays) salvage(stray);
-
-  const std::uint64_t room = parts_.curator.policy().used() + contents.free_space;
-  if (room < parts_.config.cache.capacity) {
-    parts_.log.warning(
-        "cache.capacity is {}, but the disk has room for only {}; fetches will fail when it is "
-        "full",
-        runtime::format_size(parts_.config.cache.capacity), runtime::format_size(room));
-  }
 }
 
 void Fetching::resume(const FileRecord& record) {
@@ -100,7 +92,20 @@ void Fetching::ask_for_sources(const FileKey& file) {
   parts_.host.server().ask_for_sources(file);
 }
 
+void Fetching::save_records_again() {
+  std::vector<FileRecord> whole;
+  for (const auto& [key, file] : parts_.curator.files()) {
+    if (file.complete)
+      whole.push_back({.file = file, .outside_share = parts_.savings.outside_share(key)});
+  }
+  std::vector<PinRecord> pins;
+  for (const auto& [file, name] : parts_.curator.pins())
+    pins.push_back({file, name, pin_sources_[file]});
+  parts_.store.save_again(std::move(whole), std::move(pins));
+}
+
 void Fetching::look_after() {
+  if (parts_.store.take_loss_of_records()) save_records_again();
   std::erase_if(pin_sources_,
                 [&](const auto& pin) { return !parts_.curator.pins().contains(pin.first); });
   const TimePoint now = parts_.loop.now();

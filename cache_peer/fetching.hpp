@@ -37,6 +37,7 @@ class Fetching : public Curator::Orders, public protocol::DownloadStore {
 
   void resume(const FileRecord& record);
   void salvage(const FileKey& stray);
+  void save_records_again();
   void start_download(const FileKey& file, const protocol::Downloads::Resume& resume);
   void ask_for_sources(const FileKey& file);
   void publish(SharedFile file);

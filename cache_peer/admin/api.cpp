@@ -162,11 +162,14 @@ void add_pin(const Parts& parts, Fetching& fetching, const HttpRequest& request,
     sources.push_back({protocol::ClientId::of(*address), source.port});
   }
   if (!parts.curator.pin(link.file, link.name)) {
+    const std::uint64_t usable = parts.curator.policy().settings().capacity;
     return reply(HttpResponse::text(
-        fmt::format("no room for {}: cache.capacity is {}, and files that are pinned, in use or "
-                    "being fetched cannot be evicted\n",
-                    runtime::format_size(link.file.size),
-                    runtime::format_size(parts.config.cache.capacity)),
+        fmt::format(
+            "no room for {}: {} {}, and files that are pinned, in use or "
+            "being fetched cannot be evicted\n",
+            runtime::format_size(link.file.size),
+            usable < parts.config.cache.capacity ? "the disk has room for" : "cache.capacity is",
+            runtime::format_size(usable)),
         409));
   }
   fetching.set_pin_sources(link.file, sources);

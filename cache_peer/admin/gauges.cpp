@@ -8,6 +8,8 @@ void add_gauges(runtime::Metrics& metrics, const Parts& parts) {
   };
   gauge("cache_capacity_bytes", "The most that cached files may take",
         [&] { return parts.config.cache.capacity; });
+  gauge("cache_usable_capacity_bytes", "The capacity, or less if the disk has no room for it",
+        [&] { return parts.curator.policy().settings().capacity; });
   gauge("cache_used_bytes", "Room taken by stored files and fetches",
         [&] { return parts.curator.policy().used(); });
   gauge("cache_files", "Files stored whole", [&] { return parts.curator.stored_count(); });

@@ -145,7 +145,11 @@ void Records::set_hashset(const FileKey& file, const protocol::Hashset& hashset)
 }
 
 void Records::add_verified_part(const FileKey& file, protocol::PartIndex part) {
-  database_.prepare("INSERT OR IGNORE INTO verified_parts VALUES (?, ?, ?)")
+  // A fetch has no record in a database that was begun anew under it.
+  database_
+      .prepare(
+          "INSERT OR IGNORE INTO verified_parts SELECT hash, size, ?3 FROM files WHERE hash = ?1 "
+          "AND size = ?2")
       .run(file.hash.bytes, file.size, to_index(part));
 }
 

@@ -53,28 +53,22 @@ Store::Store(runtime::EventLoop& loop, runtime::Log& log, const std::filesystem:
       strategy_(std::move(strategy)),
       handlers_(std::move(handlers)),
       files_(folder / "files"),
+      records_(
+          folder / "cache.db",
+          [this](const char* cause, const std::string& kept_as) {
+            log_.error(
+                "the cache's database is damaged ({}); it is kept as {}, and a new one is made",
+                cause, kept_as);
+            lost_records_ = true;
+          }),
       writer_(loop),
       readers_(loop, reader_threads) {
-  const auto path = folder / "cache.db";
-  try {
-    open_records(path);
-  } catch (const runtime::DatabaseError& error) {
-    if (!error.is_damage()) throw;
-    records_.reset();
-    log_.error(
-        "the cache's database is damaged ({}); it is kept as {}, and the files on disk are "
-        "checked to make a new one",
-        error.what(), runtime::set_aside_database(path).string());
-    open_records(path);
-  }
+  records_.renewing([this] {
+    contents_.files = records_->files(strategy_);
+    contents_.asks = records_->asks();
+    contents_.pins = records_->pins();
+  });
   reconcile();
-}
-
-void Store::open_records(const std::filesystem::path& path) {
-  records_.emplace(path);
-  contents_.files = records_->files(strategy_);
-  contents_.asks = records_->asks();
-  contents_.pins = records_->pins();
 }
 
 void Store::reconcile() {
@@ -104,8 +98,10 @@ void Store::create(const FileKey& file, std::string name, std::function<void()> 
 }
 
 void Store::write(const FileKey& file, std::uint64_t offset, Bytes data) {
-  unwritten_ += data.size();
-  const auto written = [this, size = data.size()] {
+  constexpr std::size_t cost_of_a_job = 512;
+  const std::size_t size = data.size() + cost_of_a_job;
+  unwritten_ += size;
+  const auto written = [this, size] {
     const bool was_congested = is_congested();
     unwritten_ -= size;
     if (was_congested && !is_congested()) handlers_.on_relieved();
@@ -183,7 +179,7 @@ void Store::remove(const FileKey& file) {
 }
 
 void Store::add_pin(PinRecord pin, const Saved& saved) {
-  writer_.submit(
+  submit(
       [this, pin = std::move(pin), saved] {
         records_->add_pin(pin);
         return [saved] { saved({}); };
@@ -192,12 +188,26 @@ void Store::add_pin(PinRecord pin, const Saved& saved) {
 }
 
 void Store::remove_pins(const protocol::FileHash& hash, const Saved& saved) {
-  writer_.submit(
+  submit(
       [this, hash, saved] {
         records_->remove_pins(hash);
         return [saved] { saved({}); };
       },
       saved);
+}
+
+void Store::save_again(std::vector<FileRecord> files, std::vector<PinRecord> pins) {
+  if (files.empty() && pins.empty()) return;
+  change_records([this, files = std::move(files), pins = std::move(pins)] {
+    for (const PinRecord& pin : pins) records_->add_pin(pin);
+    for (const FileRecord& record : files) records_->complete(record.file, record.outside_share);
+    return Then();
+  });
+}
+
+void Store::measure_free_space(std::function<void(std::optional<std::uint64_t>)> done) {
+  writer_.submit([this, done] { return [done, free = files_.free_space()] { done(free); }; },
+                 [done](const std::string&) { done(std::nullopt); });
 }
 
 void Store::save_ranks(std::vector<SavedRank> ranks) {
@@ -234,8 +244,13 @@ void Store::read_aich(const FileKey& file, PartIndex part,
 
 bool Store::is_congested() const { return unwritten_ > most_unwritten; }
 
+void Store::submit(runtime::Worker::Job job, runtime::Worker::OnError on_error) {
+  writer_.submit([this, job = std::move(job)] { return records_.renewing(job); },
+                 std::move(on_error));
+}
+
 void Store::change(const FileKey& file, runtime::Worker::Job job) {
-  writer_.submit(std::move(job), report_broken(file));
+  submit(std::move(job), report_broken(file));
 }
 
 runtime::Worker::OnError Store::report_broken(const FileKey& file) {
@@ -244,7 +259,7 @@ runtime::Worker::OnError Store::report_broken(const FileKey& file) {
 }
 
 void Store::change_records(runtime::Worker::Job job) {
-  writer_.submit(std::move(job), [this](const std::string& cause) { log_.provoked("{}", cause); });
+  submit(std::move(job), [this](const std::string& cause) { log_.provoked("{}", cause); });
 }
 
 }  // namespace paddock::cache_peer

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <atomic>
 #include <map>
 
 #include "paddock/cache_peer/store/file_store.hpp"
 #include "paddock/cache_peer/store/records.hpp"
 #include "paddock/runtime/loop/worker.hpp"
+#include "paddock/runtime/storage/renewable_store.hpp"
 
 namespace paddock::runtime {
 class Log;
@@ -59,6 +61,14 @@ class Store {
   void add_pin(PinRecord pin, const Saved& saved);
   void remove_pins(const protocol::FileHash& hash, const Saved& saved);
 
+  /// True, once, after a damaged database was set aside under the running cache.
+  bool take_loss_of_records() { return lost_records_.exchange(false); }
+  /// Fills the new database with the whole files and the pins.
+  void save_again(std::vector<FileRecord> files, std::vector<PinRecord> pins);
+
+  /// Gives the disk's free space as the changes made so far leave it.
+  void measure_free_space(std::function<void(std::optional<std::uint64_t>)> done);
+
   void save_ranks(std::vector<SavedRank> ranks);
   void save_ask(const protocol::UserHash& source, int points);
 
@@ -73,7 +83,7 @@ class Store {
  private:
   using Then = runtime::Worker::Then;
 
-  void open_records(const std::filesystem::path& path);
+  void submit(runtime::Worker::Job job, runtime::Worker::OnError on_error);
   void reconcile();
   Then finish_file(protocol::SharedFile file, double outside_share,
                    std::function<void(protocol::SharedFile)> done);
@@ -90,7 +100,8 @@ class Store {
   std::string strategy_;
   Handlers handlers_;
   FileStore files_;
-  std::optional<Records> records_;
+  runtime::RenewableStore<Records> records_;
+  std::atomic<bool> lost_records_ = false;
   Contents contents_;
   std::map<FileKey, runtime::Lifetime> present_;
   std::uint64_t unwritten_ = 0;
