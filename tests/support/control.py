@@ -14,6 +14,10 @@ SECRET = "a secret for tests"
 
 Listed = collections.namedtuple("Listed", "name size hash")
 Demanded = collections.namedtuple("Demanded", "interval requests repeats sources name")
+TOKEN_HEADER = {
+    "Authorization": "Bearer "
+    + hmac.digest(SECRET.encode(), b"admin token\0", "sha256").hex().upper()
+}
 
 
 def listed(name, size=1000):

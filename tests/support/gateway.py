@@ -1,5 +1,9 @@
 """A gateway's RADIUS accounting, sent by FreeRADIUS's radclient."""
 
+import hashlib
+import os
+import socket
+import struct
 import subprocess
 
 RADIUS_SECRET = "shared with the gateway"
@@ -24,6 +28,19 @@ class Gateway:
 
     def send(self, status, session=None, address=None, **details):
         assert self.radclient(record(status, session, address, **details))
+
+    def send_cheaply(self, status, session, address, timeout=20):
+        """For thousands of records, without a process for each. Raises OSError if unanswered."""
+        kind = struct.pack(">I", {"Start": 1, "Stop": 2}[status])
+        values = {40: kind, 44: session.encode(), 8: socket.inet_aton(address)}
+        body = b"".join(bytes([key, 2 + len(value)]) + value for key, value in values.items())
+        head = b"\4" + os.urandom(1) + struct.pack(">H", 20 + len(body))
+        signature = hashlib.md5(head + bytes(16) + body + RADIUS_SECRET.encode()).digest()
+        with socket.socket(type=socket.SOCK_DGRAM) as port:
+            port.settimeout(timeout)
+            port.connect(self.server)
+            port.send(head + signature + body)
+            assert port.recv(100)[0] == 5
 
 
 def record(status, session=None, address=None, imsi=None, msisdn=None, rat=None, more=None):

@@ -1,5 +1,7 @@
-"""Finds the processes that a program under test has started."""
+"""Finds the processes that a program under test has started, and what they hold."""
 
+import os
+import re
 from pathlib import Path
 
 
@@ -18,3 +20,17 @@ def command_line(pid):
         return Path(f"/proc/{pid}/cmdline").read_text().split("\0")[:-1]
     except OSError:
         return []
+
+
+def memory(process, field="RssAnon"):
+    """A figure of /proc/PID/status, in bytes."""
+    status = Path(f"/proc/{process.pid}/status").read_text()
+    return 1024 * int(re.search(rf"^{field}:\s+(\d+) kB", status, re.MULTILINE)[1])
+
+
+def descriptors(process):
+    return len(os.listdir(f"/proc/{process.pid}/fd"))
+
+
+def is_sanitized(process):
+    return "libasan" in Path(f"/proc/{process.pid}/maps").read_text()

@@ -87,11 +87,14 @@ class Site:
         command = self.command(program, *arguments)
         return subprocess.run(command, capture_output=True, text=True, timeout=timeout, **options)
 
+    def launch(self, name, **options):
+        with open(self.folder / f"{name}.log", "ab") as log:
+            command = self.command(f"paddock-{name}")
+            self.processes[name] = subprocess.Popen(command, stdout=log, stderr=log, **options)
+
     def start(self, *names, healthy=True, **options):
         for name in names:
-            with open(self.folder / f"{name}.log", "ab") as log:
-                command = self.command(f"paddock-{name}")
-                self.processes[name] = subprocess.Popen(command, stdout=log, stderr=log, **options)
+            self.launch(name, **options)
         wanted = (200,) if healthy else (200, 503)
         for name in names:
             wait_until(lambda: self.health(name) in wanted, f"the {name} to start")

@@ -6,13 +6,13 @@ import struct
 
 from support.wire import Body, Link, address_of, tags, text
 
-_addresses = (f"127.{a}.{b}.{c}" for a in range(1, 99) for b in range(256) for c in range(1, 250))
+_addresses = itertools.product(range(1, 99), range(256), range(1, 250))
 _numbers = itertools.count()
 
 
 def new_address():
     """Each subscriber needs a loopback address of its own to count as one."""
-    return next(_addresses)
+    return "127.{}.{}.{}".format(*next(_addresses))
 
 
 def wanted(file):
