@@ -3,8 +3,10 @@
 from support.files import SharedFile
 from support.handsets import download_over_gprs, site_holding
 
-# aMule gives a link up after 40 s, and the cache a slot after 100 s.
-HANDSETS = [(outage, firewalled) for outage in (0, 20, 60, 180) for firewalled in (False, True)]
+# Both ends give a transfer up after 100 s without data. TCP's waits double, so after a gap of 55
+# to 80 s it resumes at just about that time.
+OUTAGES = (0, 20, 55, 60, 70, 80, 180)
+HANDSETS = [(outage, firewalled) for outage in OUTAGES for firewalled in (False, True)]
 
 
 def test_every_handset_finishes(network, make_site):

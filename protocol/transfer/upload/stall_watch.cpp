@@ -4,6 +4,12 @@
 #include <utility>
 
 namespace paddock::protocol {
+namespace {
+
+constexpr std::chrono::seconds long_silence{60};
+constexpr std::chrono::seconds time_to_catch_up{40};
+
+}  // namespace
 
 void StallWatch::restart(TimePoint now) {
   last_progress_ = now;
@@ -18,7 +24,12 @@ void StallWatch::note_request(TimePoint now) {
   stalls_ = 0;
 }
 
+void StallWatch::note_return(TimePoint now) {
+  if (silence(now) >= long_silence) returned_at_ = now;
+}
+
 void StallWatch::note_progress(TimePoint now) {
+  note_return(now);
   longest_pause_ = std::max(longest_pause_, silence(now));
   last_progress_ = now;
 }
@@ -44,6 +55,10 @@ bool StallWatch::take_stall(TimePoint now, Duration timeout) {
   ++stalls_;
   last_stall_ = now;
   return true;
+}
+
+bool StallWatch::may_have_timed_out(TimePoint now) const {
+  return silence(now) >= long_silence || (returned_at_ && now - *returned_at_ < time_to_catch_up);
 }
 
 Duration StallWatch::silence(TimePoint now) const {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "paddock/protocol/core/time.hpp"
 #include "paddock/protocol/transfer/backlog.hpp"
 
@@ -21,6 +23,8 @@ class StallWatch {
   void note_request(TimePoint now);
   /// Its link took more.
   void note_progress(TimePoint now);
+  /// It is back, on a new link, from a silence that may have been long.
+  void note_return(TimePoint now);
   /// The delay is ours, such as a slow disk.
   void excuse(TimePoint now) { last_progress_ = now; }
 
@@ -32,11 +36,15 @@ class StallWatch {
   bool take_stall(TimePoint now, Duration timeout);
 
   Duration silence(TimePoint now) const;
+  /// A client cancels after 100 s without a whole packet, and then waits to be called. That can
+  /// reach us some time after the link has come back.
+  bool may_have_timed_out(TimePoint now) const;
 
  private:
   TimePoint last_progress_;
   TimePoint last_look_;
   TimePoint last_stall_;
+  std::optional<TimePoint> returned_at_;
   Duration longest_pause_{};
   std::uint64_t delivered_ = 0;
   bool in_flight_ = false;

@@ -55,7 +55,7 @@ void Uploads::on_message(const Peer& peer, const PeerMessage& message) {
   std::visit(Overloaded{
                  [&](const StartUpload& wish) { start(peer, wish.hash); },
                  [&](const RangeRequest& ranges) { request(peer, ranges); },
-                 [&](const CancelTransfer&) { remove(peer.key); },
+                 [&](const CancelTransfer&) { cancel(peer.key); },
                  [&](const EndOfDownload& end) {
                    const Downloader* downloader = find(peer.key);
                    if (downloader != nullptr && downloader->file.hash == end.hash) remove(peer.key);
@@ -125,6 +125,17 @@ void Uploads::start(const Peer& peer, const FileHash& hash) {
   } else {
     enqueue(downloader, downloader.phase == Phase::broken);
   }
+}
+
+void Uploads::cancel(const PeerKey& key) {
+  Downloader* downloader = find(key);
+  if (downloader == nullptr || downloader->phase != Phase::serving ||
+      !downloader->watch.may_have_timed_out(board_.now())) {
+    return remove(key);
+  }
+  // It may have given up on the link rather than on the file, so it is offered a slot again.
+  interrupt(*downloader);
+  fill_slots();
 }
 
 bool Uploads::has_place_for(Ipv4 address) const {
@@ -267,6 +278,7 @@ void Uploads::grant(Downloader& downloader, const Peer& peer) {
     downloader.since = board_.now();
     ++totals_.slots_given;
   }
+  if (downloader.interrupted) downloader.watch.note_return(board_.now());
   // Asking again for the slot that it holds is no sign of progress.
   if (is_new_slot || downloader.interrupted) downloader.watch.restart(board_.now());
   set_phase(downloader, Phase::serving);

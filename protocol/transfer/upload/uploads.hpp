@@ -117,6 +117,7 @@ class Uploads {
   };
 
   void start(const Peer& peer, const FileHash& hash);
+  void cancel(const PeerKey& key);
   bool has_place_for(Ipv4 address) const;
   void request(const Peer& peer, const RangeRequest& request);
   void send_more(Downloader& downloader, const Peer& peer);

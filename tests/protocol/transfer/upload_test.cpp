@@ -102,6 +102,18 @@ TEST_F(Uploading, CallsBackAClientThatLostCoverageAndFreesItsSlotMeanwhile) {
   EXPECT_EQ(client.scores.size(), 1U);
 }
 
+TEST(StallWatches, TakeACancelForATimeoutOnlyAroundALongSilence) {
+  const TimePoint start(1h);
+  StallWatch watch;
+  watch.restart(start);
+  watch.note_progress(start + 50s);
+  EXPECT_FALSE(watch.may_have_timed_out(start + 100s));
+  EXPECT_TRUE(watch.may_have_timed_out(start + 140s));
+  watch.note_progress(start + 145s);
+  EXPECT_TRUE(watch.may_have_timed_out(start + 150s));
+  EXPECT_FALSE(watch.may_have_timed_out(start + 190s));
+}
+
 TEST_F(Uploading, StopsCallingInTheEnd) {
   downloader(1'000'000).lose_coverage();
   world.run_for(16min);
