@@ -53,8 +53,11 @@ class Churn:
 
     def arrive(self, number):
         address = new_address()
-        self.gateway.send_cheaply("Start", address, address)
+        # The index remembers ended contexts for up to 20 minutes, so few subscribers have one.
+        if is_attached := number % 8 == 0:
+            self.gateway.send_cheaply("Start", address, address)
         client = Subscriber(self.site.index, address)
+        client.is_attached = is_attached
         client.offer(*(listed(f"common w{number} x{number}y{n}.mp3") for n in range(20)))
         client.ask(listed(f"unknown {number}"))
         for seed in list(self.seeds)[-2:]:
@@ -66,9 +69,8 @@ class Churn:
     def leave(self):
         """By closing, or because the gateway ends its context."""
         client = self.online.popleft()
-        if self.dice.random() < 0.5:
-            client.close()
-        self.gateway.send_cheaply("Stop", client.address, client.address)
+        if client.is_attached:
+            self.gateway.send_cheaply("Stop", client.address, client.address)
         client.close()
 
     def add_file(self, number):
@@ -153,7 +155,8 @@ def test_a_slow_leak_is_noticed():
 def test_memory_and_descriptors_stay_flat(make_site):
     with contextlib.closing(OutsideServer(udp=True)) as outside:
         cache = quick(capacity="16 MiB", interval="1s", fetch_timeout="3s")
-        site = make_site({**cache, "crawler": {"servers": [outside.address]}})
+        index = {"request_log": {"max_size": "512 KiB"}}
+        site = make_site({**cache, "index": index, "crawler": {"servers": [outside.address]}})
         churn = Churn(site, Gateway(site))
         site.start(*SERVICES)
         wait_until(lambda: site.api("index", "status")["crawler"]["usable_servers"], "a server")
