@@ -59,6 +59,30 @@ groups:
           summary: The index turns clients or files away ({{ $labels.reason }})
           description: Check its memory, then raise index.max_clients or index.max_sources.
 
+      - alert: PaddockOutOfDescriptors
+        expr: >-
+          increase(paddock_index_refusals_total{reason="no_descriptors"}[15m]) > 0
+          or increase(paddock_cache_refusals_total{reason="no_descriptors"}[15m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: The service at {{ $labels.instance }} turns clients away for lack of descriptors
+          description: Raise LimitNOFILE in its unit.
+
+      - alert: PaddockUsageNotStored
+        expr: rate(paddock_cache_usage_write_failures_total[5m]) > 0
+        for: 10m
+        labels: {severity: critical}
+        annotations:
+          summary: The cache cannot write its usage records
+          description: They wait in memory, so make room under data_dir before any restart.
+
+      - alert: PaddockClockJumped
+        expr: increase(paddock_cache_clock_jumps_total[12h]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: The clock of the cache's machine jumped
+          description: If it is wrong, set it within a day, or usage records may expire early.
+
       - alert: PaddockWrongSecret
         expr: increase(paddock_index_refusals_total{reason="wrong_secret"}[15m]) > 0
         labels: {severity: warning}
