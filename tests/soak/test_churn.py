@@ -8,9 +8,11 @@ import contextlib
 import itertools
 import os
 import random
+import re
 import signal
 import statistics
 import time
+from pathlib import Path
 
 from support.caching import quick
 from support.control import listed
@@ -132,6 +134,16 @@ def sample(site):
     }
 
 
+def open_files(site):
+    """Counted by service and by what they are, without the numbers of sockets and pipes."""
+    found = collections.Counter()
+    for name in SERVICES:
+        for link in Path(f"/proc/{site.processes[name].pid}/fd").iterdir():
+            with contextlib.suppress(FileNotFoundError):
+                found[name, re.sub(r"\[\d+\]", "", os.readlink(link))] += 1
+    return found
+
+
 def medians_by_fifth(samples, key):
     edges = [len(samples) * n // 5 for n in range(6)]
     parts = (samples[start:end] for start, end in itertools.pairwise(edges))
@@ -161,7 +173,7 @@ def test_memory_and_descriptors_stay_flat(make_site):
         site.start(*SERVICES)
         wait_until(lambda: site.api("index", "status")["crawler"]["usable_servers"], "a server")
         wait_until(lambda: site.api("index", "history")["points"], "the history to begin")
-        idle, samples = sample(site), []
+        idle, samples = open_files(site), []
 
         start = time.monotonic()
         for number in range(int(MINUTES * 60 / STEP)):
@@ -180,8 +192,7 @@ def test_memory_and_descriptors_stay_flat(make_site):
         assert min(churn.counts["files cached"], churn.counts["downloads"]) > 30 * MINUTES
         assert growing(samples) == []
 
-        def sockets_are_closed():
-            now = sample(site)
-            return all(now[name, "descriptors"] <= idle[name, "descriptors"] for name in SERVICES)
-
-        wait_until(sockets_are_closed, f"the descriptors to be as few as at first: {idle}", 90)
+        deadline = time.monotonic() + 60
+        while (kept := open_files(site) - idle) and time.monotonic() < deadline:
+            time.sleep(0.5)
+        assert not kept
