@@ -30,12 +30,12 @@ def site(make_site):
     site = make_site(quick()).start("index", "cache")
     Seed(site.index, FILE)
     make_popular(site, FILE)
-    sharing(Subscriber(site.index), *(listed(f"song {n} {'la ' * 50}.mp3") for n in range(200)))
+    songs = [listed(f"song {n} {'la ' * 50}.mp3") for n in range(200)]
+    site.links = [sharing(Subscriber(site.index), *songs).link]
     capped = {name: p for name, p in site.processes.items() if not is_sanitized(p)}
     for name, process in capped.items():
         limit = memory(process, "VmData") + CAP[name]
         resource.prlimit(process.pid, resource.RLIMIT_DATA, (limit, limit))
-    site.links = []
     yield site
 
     assert Subscriber(site.index).sources(FILE) == [site.cache]
@@ -135,7 +135,7 @@ def test_one_address_that_reconnects_in_a_storm_is_turned_away_alone(network, ma
         for port in (site.index, site.cache):
             for _ in range(1000):
                 with contextlib.closing(Link.dial(port)) as link:
-                    pour(link, frame(0x19, bytes(20)))
+                    pour(link, frame(0x58, bytes(16)))
                     link.read_until_closed()
     for name in CROWD:
         assert 0 < refusals(site, name, reason="reconnecting_too_fast") <= 400
