@@ -205,7 +205,7 @@ void Store::save_again(std::vector<FileRecord> files, std::vector<PinRecord> pin
   });
 }
 
-void Store::measure_free_space(std::function<void(std::optional<std::uint64_t>)> done) {
+void Store::measure_free_space(const std::function<void(std::optional<std::uint64_t>)>& done) {
   writer_.submit([this, done] { return [done, free = files_.free_space()] { done(free); }; },
                  [done](const std::string&) { done(std::nullopt); });
 }

@@ -67,7 +67,7 @@ class Store {
   void save_again(std::vector<FileRecord> files, std::vector<PinRecord> pins);
 
   /// Gives the disk's free space as the changes made so far leave it.
-  void measure_free_space(std::function<void(std::optional<std::uint64_t>)> done);
+  void measure_free_space(const std::function<void(std::optional<std::uint64_t>)>& done);
 
   void save_ranks(std::vector<SavedRank> ranks);
   void save_ask(const protocol::UserHash& source, int points);

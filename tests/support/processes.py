@@ -33,4 +33,4 @@ def descriptors(process):
 
 
 def is_sanitized(process):
-    return "libasan" in Path(f"/proc/{process.pid}/maps").read_text()
+    return bool(re.search("lib[at]san", Path(f"/proc/{process.pid}/maps").read_text()))
