@@ -1,3 +1,3 @@
 paddock_folder(PROGRAM paddock-crawler
-  PUBLIC paddock::runtime
-  PRIVATE paddock::policy nlohmann_json::nlohmann_json)
+  PUBLIC paddock::policy paddock::runtime
+  PRIVATE nlohmann_json::nlohmann_json)

@@ -39,6 +39,10 @@ class Crawler {
   const ServerPool& servers() const { return servers_; }
   const Searches& searches() const { return searches_; }
   const Lookups& lookups() const { return lookups_; }
+  std::size_t memory_bytes() const {
+    return searches_.bytes() + searches_.lifetime_bytes() + lookups_.bytes() +
+           lookups_.lifetime_bytes();
+  }
 
  private:
   void take(OutsideServer& server, Answers answers);

@@ -5,6 +5,17 @@ namespace paddock::crawler {
 using protocol::FileKey;
 using protocol::Source;
 
+namespace {
+
+std::vector<std::uint32_t> marks_of(std::span<const Source> sources) {
+  std::vector<std::uint32_t> marks;
+  marks.reserve(sources.size());
+  for (const Source& source : sources) marks.push_back(source.id.value * 65'537U + source.port);
+  return marks;
+}
+
+}  // namespace
+
 std::size_t Lookups::Entry::bytes() const {
   return askings.capacity() * sizeof(Asking) + sources.capacity() * sizeof(Source);
 }
@@ -87,7 +98,7 @@ void Lookups::dispatch() {
     std::erase_if(queue_, [&](const auto& queued) {
       return queued.second.servers_asked > 0 && !has_server_left(queued.first);
     });
-    context_.counters.evictions.add(memory_.shrink_to(context_.config.memory / 2));
+    stay_within_budget();
   }
   for (const FileKey& file : undispatched_) {
     const Entry* entry = memory_.find(file);
@@ -137,7 +148,7 @@ void Lookups::take(ServerId server, const protocol::FoundSources& found) {
     return true;
   });
   if (!was_asked) context_.counters.drops.add(Drop::source_unasked, found.sources.size());
-  context_.counters.evictions.add(memory_.shrink_to(context_.config.memory / 2));
+  stay_within_budget();
 }
 
 void Lookups::accept(const FileKey& file, Entry& entry, Asking& asking,
@@ -158,10 +169,11 @@ void Lookups::accept(const FileKey& file, Entry& entry, Asking& asking,
   }
   const auto news = std::span(entry.sources).subspan(known_before);
   if (news.empty()) return;
-  if (known_before == 0) entry.fresh_until = context_.now() + context_.config.remember_answers;
+  entry.fresh_until = lifetimes_.on_answer(file, marks_of(entry.sources), known_before == 0);
   memory_.touch(file);
   context_.counters.sources_accepted.add(news.size());
-  answer(file, news, context_.config.remember_answers, false);
+  const auto left = std::chrono::duration_cast<Duration>(entry.fresh_until - context_.now());
+  answer(file, news, std::max(left, context_.config.patience), false);
 }
 
 bool Lookups::is_awaited(const Entry& entry) const {
@@ -204,6 +216,10 @@ void Lookups::answer(const FileKey& file, std::span<const Source> sources, Durat
     context_.world.tell_index(encode(runtime::SourcesAnswer{
         file, settled && sources.empty(), keep_for, {part.begin(), part.end()}}));
   } while (!sources.empty());
+}
+
+void Lookups::stay_within_budget() {
+  context_.counters.evictions.add(memory_.shrink_to(lifetimes_.room_for_answers()));
 }
 
 }  // namespace paddock::crawler

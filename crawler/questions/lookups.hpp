@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "paddock/crawler/questions/memory.hpp"
+#include "paddock/crawler/questions/answer_lifetimes.hpp"
 #include "paddock/crawler/servers/server_pool.hpp"
 #include "paddock/runtime/control/crawler_messages.hpp"
 
@@ -31,11 +31,15 @@ class Lookups {
   void settle();
   /// Applies a changed screen to what is remembered.
   void screen_again();
-  void forget_old() { memory_.forget_old(context_.now()); }
+  void forget_old() {
+    memory_.forget_old(context_.now());
+    lifetimes_.forget_old();
+  }
 
   std::size_t queued() const { return queue_.size(); }
   std::size_t remembered() const { return memory_.size(); }
   std::size_t bytes() const { return memory_.bytes(); }
+  std::size_t lifetime_bytes() const { return lifetimes_.bytes(); }
 
  private:
   struct Asking {
@@ -72,10 +76,12 @@ class Lookups {
               std::span<const protocol::Source> sources);
   void answer(const protocol::FileKey& file, std::span<const protocol::Source> sources,
               Duration keep_for, bool settled);
+  void stay_within_budget();
 
   Context& context_;
   ServerPool& servers_;
   Memory<protocol::FileKey, Entry> memory_;
+  AnswerLifetimes<protocol::FileKey> lifetimes_{context_};
   std::map<protocol::FileKey, Wish> queue_;
   /// Asked about since the last dispatch, with nothing to tell yet.
   std::set<protocol::FileKey> undispatched_;

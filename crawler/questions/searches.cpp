@@ -22,6 +22,16 @@ void sanitise(FileRecord& record) {
   }
 }
 
+std::vector<std::uint32_t> marks_of(std::span<const FileRecord> files) {
+  std::vector<std::uint32_t> marks;
+  marks.reserve(files.size());
+  for (const FileRecord& record : files) {
+    marks.push_back(static_cast<std::uint32_t>(
+        std::hash<std::string_view>()(protocol::text_of(record.file.hash.bytes))));
+  }
+  return marks;
+}
+
 }  // namespace
 
 std::size_t Searches::Entry::bytes() const {
@@ -128,6 +138,7 @@ void Searches::take(OutsideServer& server, Results results) {
     Asking* asking = entry != nullptr ? entry->asking_of(server.id()) : nullptr;
     if (asking == nullptr) continue;
     was_asked = true;
+    const bool is_first_part = entry->files.empty();
     std::vector<FileRecord> news;
     for (std::size_t i = 0; i < results.files.size(); ++i) {
       if (!entry->query.matches(results.files[i])) continue;
@@ -136,6 +147,7 @@ void Searches::take(OutsideServer& server, Results results) {
       if (auto kept = keep(*entry, *asking, results.files[i])) news.push_back(std::move(*kept));
     }
     if (news.empty()) continue;
+    entry->fresh_until = lifetimes_.on_answer(key, marks_of(entry->files), is_first_part);
     memory_.touch(key);
     if (const auto open = askers_.find(key); open != askers_.end()) {
       for (const runtime::SearchId id : open->second) answer(id, news, false);
@@ -155,7 +167,6 @@ std::optional<FileRecord> Searches::keep(Entry& entry, Asking& asking, const Fil
     return std::nullopt;
   }
   if (is_new) {
-    if (entry.files.empty()) entry.fresh_until = context_.now() + context_.config.remember_answers;
     context_.counters.results_accepted.add();
     return entry.files.emplace_back(record);
   }
@@ -195,7 +206,7 @@ void Searches::answer(runtime::SearchId id, std::span<const FileRecord> files, b
 }
 
 void Searches::stay_within_budget() {
-  context_.counters.evictions.add(memory_.shrink_to(context_.config.memory / 2));
+  context_.counters.evictions.add(memory_.shrink_to(lifetimes_.room_for_answers()));
 }
 
 }  // namespace paddock::crawler

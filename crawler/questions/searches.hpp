@@ -1,6 +1,6 @@
 #pragma once
 
-#include "paddock/crawler/questions/memory.hpp"
+#include "paddock/crawler/questions/answer_lifetimes.hpp"
 #include "paddock/crawler/servers/server_pool.hpp"
 #include "paddock/protocol/search/query.hpp"
 #include "paddock/runtime/control/crawler_messages.hpp"
@@ -27,10 +27,14 @@ class Searches {
   void settle();
   /// Their ids mean nothing on another link to the index.
   void forget_askers() { askers_.clear(); }
-  void forget_old() { memory_.forget_old(context_.now()); }
+  void forget_old() {
+    memory_.forget_old(context_.now());
+    lifetimes_.forget_old();
+  }
 
   std::size_t remembered() const { return memory_.size(); }
   std::size_t bytes() const { return memory_.bytes(); }
+  std::size_t lifetime_bytes() const { return lifetimes_.bytes(); }
 
  private:
   struct Asking {
@@ -63,6 +67,7 @@ class Searches {
   Context& context_;
   ServerPool& servers_;
   Memory<SearchKey, Entry> memory_;
+  AnswerLifetimes<SearchKey> lifetimes_{context_};
   std::map<SearchKey, std::vector<runtime::SearchId>> askers_;
 };
 

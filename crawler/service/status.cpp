@@ -62,7 +62,7 @@ std::string status_json(const Crawler& crawler, const ProcessStatus& process) {
   json["queued_lookups"] = crawler.lookups().queued();
   json["remembered_searches"] = crawler.searches().remembered();
   json["remembered_lookups"] = crawler.lookups().remembered();
-  json["memory_bytes"] = crawler.searches().bytes() + crawler.lookups().bytes();
+  json["memory_bytes"] = crawler.memory_bytes();
   json["filter_ranges"] = context.screen.filtered.ranges().size();
   json["dropped"] = counts_json(context.counters.drops, drop_names);
   return json.dump(2, ' ', true, Json::error_handler_t::replace) + '\n';
@@ -86,7 +86,7 @@ Gauges::Gauges(runtime::Metrics& metrics, const Crawler& crawler,
   add("crawler_queued_lookups", "Files that wait for a server's turn",
       [&] { return crawler.lookups().queued(); });
   add("crawler_memory_bytes", "The estimated size of what is remembered",
-      [&] { return crawler.searches().bytes() + crawler.lookups().bytes(); });
+      [&] { return crawler.memory_bytes(); });
   for (const auto& owned : crawler.servers().all()) {
     const OutsideServer* server = owned.get();
     const runtime::Metrics::Labels labels{{"server", server->profile().address.text()}};

@@ -38,6 +38,27 @@ TEST_F(LookupsTest, MergesServersAndRemembersWithTheTimeLeft) {
   EXPECT_EQ(servers[0].over_tcp<GetSources>().size(), 2U);
 }
 
+TEST_F(LookupsTest, RefreshesByTheAfcaRule) {
+  start_logged_in(1);
+  const auto refresh = [&](const protocol::Source& source) {
+    pass(last_keep_for);
+    const std::size_t asked = servers[0].over_tcp<GetSources>().size();
+    look_up(file);
+    EXPECT_EQ(servers[0].over_tcp<GetSources>().size(), asked + 1);
+    send_sources(0, file, {source});
+    look_up(file);
+    return last_keep_for / 1min;
+  };
+  EXPECT_EQ(refresh(first), 20);
+  EXPECT_EQ(refresh(first), 25);
+  EXPECT_EQ(refresh(first), 30);
+  EXPECT_EQ(refresh(second), 15);
+  EXPECT_EQ(refresh(first), 7);
+  EXPECT_EQ(refresh(second), 5);
+  pass(30min);
+  EXPECT_EQ(servers[0].over_tcp<GetSources>().size(), 6U) << "nobody has asked since";
+}
+
 TEST_F(LookupsTest, TakesSilenceForAMissAndStillPassesLateSourcesOn) {
   start_logged_in(1);
   look_up(file);

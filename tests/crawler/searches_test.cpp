@@ -85,6 +85,27 @@ TEST_F(SearchesTest, RemembersAnswersLongerThanMisses) {
   EXPECT_FALSE(results[search("moon")].settled);
 }
 
+TEST_F(SearchesTest, KeepsResultsLongerWhileTheyStayMuchTheSame) {
+  setup.config.remember_answers = 2min;
+  setup.config.ttr_min = 1min;
+  setup.config.ttr_max = 3min;
+  start_logged_in(1);
+  const auto lasts = [&](std::uint32_t first_file, Duration time) {
+    ASSERT_FALSE(results[search("moon")].settled);
+    std::vector<protocol::FileRecord> files;
+    for (std::uint32_t i = 0; i < 10; ++i) files.push_back(record_named("moon", first_file + i));
+    send_results(0, files);
+    pass(time - 1s);
+    EXPECT_TRUE(results[search("moon")].settled);
+    pass(1s);
+  };
+  lasts(1, 2min);
+  lasts(2, 3min);
+  lasts(2, 3min);
+  lasts(7, 90s);
+  EXPECT_FALSE(results[search("moon")].settled);
+}
+
 TEST_F(SearchesTest, AsksAServerThatCameLaterAboutARememberedMiss) {
   setup.config.udp = false;
   start(2);
