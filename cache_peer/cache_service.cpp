@@ -3,6 +3,8 @@
 #include "paddock/cache_peer/admin/api.hpp"
 #include "paddock/cache_peer/disk_watch.hpp"
 #include "paddock/cache_peer/fetching.hpp"
+#include "paddock/cache_peer/publications/service/api.hpp"
+#include "paddock/cache_peer/publications/service/publications.hpp"
 #include "paddock/cache_peer/serving.hpp"
 #include "paddock/cache_peer/settings.hpp"
 #include "paddock/cache_peer/store/identity.hpp"
@@ -43,14 +45,18 @@ class CacheService : public runtime::Service {
         host_(context.loop, host_settings(context), serving_, fetching_,
               {.on_logged_in = [this] { on_logged_in(); },
                .on_message = [this](const auto& message) { on_index_message(message); },
-               .on_lost = [this](const auto& reason) { on_index_lost(reason); }}) {
+               .on_lost = [this](const auto& reason) { on_index_lost(reason); }}),
+        publications_(context, parts_, fetching_,
+                      [this](auto address) { return serving_.is_filtered(address); }) {
     using namespace std::chrono_literals;
     serving_.set_ip_filter(load_ip_filters(config_.control));
     Store::Contents contents = store_.take_contents();
     const std::uint64_t free_space = contents.free_space;
     fetching_.restore(std::move(contents));
     disk_.start(free_space);
+    publications_.configure();
     serve_api(context, parts_, fetching_);
+    serve_publications_api(context, publications_);
     heartbeat_.start_every(runtime::cache_heartbeat);
     upkeep_.start_every(250ms);
     rank_saving_.start_every(std::max<runtime::Duration>(config_.cache.interval / 3, 10s));
@@ -67,6 +73,7 @@ class CacheService : public runtime::Service {
     config_.subscribers = config.subscribers;
     parts_.uploads().configure(upload_settings(config_.cache));
     disk_.apply();
+    publications_.configure();
     list_reader_.submit(
         [this, control = config.control] {
           return [this, blocked = load_ip_filters(control)] { serving_.set_ip_filter(blocked); };
@@ -110,12 +117,14 @@ class CacheService : public runtime::Service {
     usage_.meter().forget_holders();
     curator_.on_new_link();
     report_state();
+    publications_.on_index_login();
     fetching_.on_logged_in();
   }
 
   void on_index_message(const protocol::ServerMessage& message) {
     const auto* control = std::get_if<protocol::UnknownMessage>(&message);
     if (control != nullptr && receive_about_team(parts_, control->packet())) return;
+    if (control != nullptr && publications_.receive_from_index(control->packet())) return;
     const auto decoded = control ? runtime::decode_cache_message(control->packet()) : std::nullopt;
     if (!decoded) return;
     std::visit(
@@ -190,6 +199,7 @@ class CacheService : public runtime::Service {
   Store store_;
   runtime::PeerHost host_;
   DiskWatch disk_{parts_};
+  Publications publications_;
   std::string index_trouble_ = "it has not answered yet";
   runtime::Timer heartbeat_{parts_.loop, [this] { report_state(); }};
   runtime::Timer upkeep_{parts_.loop, [this] { keep_up(); }};
@@ -204,6 +214,11 @@ std::unique_ptr<runtime::Service> start_cache(const runtime::ServiceContext& con
   return std::make_unique<CacheService>(context, config);
 }
 
-void check_cache_files(const runtime::Config& config) { load_ip_filters(config.control); }
+void check_cache_files(const runtime::Config& config) {
+  load_ip_filters(config.control);
+  for (const runtime::FollowConfig& follow : config.cache.follow) {
+    if (!follow.ca_file.empty()) check_ca_file(follow.ca_file);
+  }
+}
 
 }  // namespace paddock::cache_peer

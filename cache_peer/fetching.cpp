@@ -71,7 +71,27 @@ void Fetching::fetch(const SharedFile& file, policy::Reason reason) {
                   file.key.hash.hex(), to_string(reason));
   parts_.counters.admissions.add();
   parts_.history.add("admitted", to_string(reason), file);
+  if (import_) {
+    return parts_.store.import(file, *import_, parts_.savings.outside_share(file.key),
+                               [this](SharedFile checked) { publish(std::move(checked)); });
+  }
   parts_.store.create(file.key, file.name, [this, key = file.key] { start_download(key, {}); });
+}
+
+bool Fetching::import(const FileKey& file, const std::string& name,
+                      const std::filesystem::path& path) {
+  import_ = path;
+  const bool has_room = parts_.curator.admit(file, name);
+  import_.reset();
+  return has_room;
+}
+
+void Fetching::rename(const FileKey& file, const std::string& name) {
+  const SharedFile* held = parts_.curator.find(file);
+  if (held == nullptr || held->name == name) return;
+  parts_.curator.rename(file, name);
+  const protocol::FileRecord offer = offer_of(*held);
+  if (held->complete) parts_.host.server().offer({&offer, 1});
 }
 
 void Fetching::start_download(const FileKey& file, const protocol::Downloads::Resume& resume) {
@@ -107,7 +127,7 @@ void Fetching::save_records_again() {
 void Fetching::look_after() {
   if (parts_.store.take_loss_of_records()) save_records_again();
   std::erase_if(pin_sources_,
-                [&](const auto& pin) { return !parts_.curator.pins().contains(pin.first); });
+                [&](const auto& pin) { return !parts_.curator.is_pinned(pin.first); });
   const TimePoint now = parts_.loop.now();
   const runtime::CacheConfig& config = parts_.config.cache;
   const auto refresh = std::clamp<runtime::Duration>(config.interval / 2, 1s, 60s);
@@ -115,8 +135,7 @@ void Fetching::look_after() {
   for (const auto& [file, asked_at] : fetches_) {
     const auto progress = parts_.downloads().progress(file);
     if (!progress) continue;
-    if (now - progress->last_data >= fetch_timeout(config) &&
-        !parts_.curator.pins().contains(file)) {
+    if (now - progress->last_data >= fetch_timeout(config) && !parts_.curator.is_pinned(file)) {
       stuck.push_back(file);
     } else if (now - asked_at >= refresh && parts_.host.server().queued() == 0) {
       ask_for_sources(file);
@@ -183,6 +202,7 @@ void Fetching::publish(SharedFile file) {
   const protocol::FileRecord offer = offer_of(file);
   parts_.curator.on_fetched(std::move(file));
   parts_.host.server().offer({&offer, 1});
+  if (observer_) observer_(offer.file, std::nullopt);
 }
 
 // Dropping it.
@@ -198,6 +218,7 @@ void Fetching::discard(const SharedFile& file, Departure why) {
   parts_.downloads().remove(file.key);
   parts_.uploads().withdraw(file.key);
   parts_.store.remove(file.key);
+  if (observer_) observer_(file.key, why);
 }
 
 }  // namespace paddock::cache_peer

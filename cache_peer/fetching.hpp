@@ -15,6 +15,15 @@ class Fetching : public Curator::Orders, public protocol::DownloadStore {
   /// The sources in a pin's link, which the index need not know.
   void set_pin_sources(const FileKey& file, std::vector<protocol::Source> sources);
 
+  /// Admits a kept file whose bytes are at `path`, on the files' file system, and moves them into
+  /// place. False if there is no room.
+  bool import(const FileKey& file, const std::string& name, const std::filesystem::path& path);
+  /// Offers the file under this name from now on, if the cache has it.
+  void rename(const FileKey& file, const std::string& name);
+  /// Hears of each file that is stored, and with a reason of each that goes.
+  using Observer = std::function<void(const FileKey&, std::optional<Departure>)>;
+  void observe(Observer observer) { observer_ = std::move(observer); }
+
   void on_logged_in();
   /// Asks for sources again, and gives up on fetches without progress.
   void look_after();
@@ -46,6 +55,9 @@ class Fetching : public Curator::Orders, public protocol::DownloadStore {
   /// The downloads under way, and when their sources were last asked for.
   std::map<FileKey, TimePoint> fetches_;
   std::map<FileKey, std::vector<protocol::Source>> pin_sources_;
+  /// Set during import().
+  std::optional<std::filesystem::path> import_;
+  Observer observer_;
 };
 
 }  // namespace paddock::cache_peer

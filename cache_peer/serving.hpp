@@ -12,6 +12,7 @@ class Serving : public protocol::Library {
       : parts_(parts), on_room_changed_(std::move(on_room_changed)) {}
 
   void set_ip_filter(protocol::RangeSet blocked) { filtered_ = std::move(blocked); }
+  bool is_filtered(protocol::Ipv4 address) const { return filtered_.contains(address); }
   /// Whether to take a new link from an address that has this many.
   bool admit(protocol::Ipv4 address, std::size_t links) const;
 

@@ -49,6 +49,13 @@ std::vector<std::string_view> reload_settings(runtime::CacheConfig& running,
   keep("cache.reask_interval", &CacheConfig::reask_interval);
   keep("cache.usage_period", &CacheConfig::usage_period);
   keep("cache.usage_retention", &CacheConfig::usage_retention);
+  if (std::exchange(running.publications.listen, old.publications.listen) !=
+      old.publications.listen) {
+    need_restart.emplace_back("cache.publications.listen");
+  }
+  if (std::exchange(running.publications.url, old.publications.url) != old.publications.url) {
+    need_restart.emplace_back("cache.publications.url");
+  }
   return need_restart;
 }
 

@@ -53,6 +53,8 @@ cache:
   #upload_slots: 400
   # How long each subscriber's usage records are kept. 0 keeps none.
   #usage_retention: 400 days
+  # Files that change, on web servers: [{name: firmware.bin, url: "https://example.org/fw.bin"}]
+  #follow: []
 
 crawler:
   #admin: 127.0.0.1:4682

@@ -2,6 +2,7 @@ import pytest
 
 from support.nats import Cable, Nats
 from support.netns import Network, why_no_namespaces
+from support.nginx import Nginx
 from support.sanitizers import pytest_configure, pytest_runtest_makereport  # noqa: F401
 from support.site import Site
 
@@ -32,6 +33,20 @@ def make_nats(tmp_path):
     yield make
     for nats in made:
         nats.close()
+
+
+@pytest.fixture
+def make_nginx(tmp_path):
+    """Starts web servers. Name it after network."""
+    made = []
+
+    def make(locations="", **options):
+        made.append(Nginx(tmp_path / f"nginx{len(made)}", locations, **options))
+        return made[-1]
+
+    yield make
+    for nginx in made:
+        nginx.close()
 
 
 @pytest.fixture

@@ -140,27 +140,10 @@ Json pins_json(const Parts& parts) {
   return {{"pins", std::move(pins)}};
 }
 
-protocol::FileLink link_in_body(const HttpRequest& request) {
-  const Json body = Json::parse(request.body, nullptr, false);
-  if (!body.is_object() || !body.contains("link") || !body["link"].is_string()) {
-    throw std::invalid_argument(R"(the body must be JSON like {"link": "ed2k://|file|..."})");
-  }
-  try {
-    return protocol::parse_file_link(body["link"].get<std::string>());
-  } catch (const protocol::DecodeError& error) {
-    throw std::invalid_argument(error.what());
-  }
-}
-
 void add_pin(const Parts& parts, Fetching& fetching, const HttpRequest& request,
              const Reply& reply) {
   const protocol::FileLink link = link_in_body(request);
-  std::vector<protocol::Source> sources;
-  for (const protocol::HostAndPort& source : link.sources) {
-    const auto address = protocol::Ipv4::parse(source.host);
-    if (!address) throw std::invalid_argument("give the link's sources by address, not by name");
-    sources.push_back({protocol::ClientId::of(*address), source.port});
-  }
+  const std::vector<protocol::Source> sources = sources_in(link);
   if (!parts.curator.pin(link.file, link.name)) {
     const std::uint64_t usable = parts.curator.policy().settings().capacity;
     return reply(HttpResponse::text(
@@ -216,6 +199,28 @@ void erase_usage(const Parts& parts, const HttpRequest& request, const Reply& re
 }
 
 }  // namespace
+
+protocol::FileLink link_in_body(const HttpRequest& request) {
+  const Json body = Json::parse(request.body, nullptr, false);
+  if (!body.is_object() || !body.contains("link") || !body["link"].is_string()) {
+    throw std::invalid_argument(R"(the body must be JSON like {"link": "ed2k://|file|..."})");
+  }
+  try {
+    return protocol::parse_file_link(body["link"].get<std::string>());
+  } catch (const protocol::DecodeError& error) {
+    throw std::invalid_argument(error.what());
+  }
+}
+
+std::vector<protocol::Source> sources_in(const protocol::FileLink& link) {
+  std::vector<protocol::Source> sources;
+  for (const protocol::HostAndPort& source : link.sources) {
+    const auto address = protocol::Ipv4::parse(source.host);
+    if (!address) throw std::invalid_argument("give the link's sources by address, not by name");
+    sources.push_back({protocol::ClientId::of(*address), source.port});
+  }
+  return sources;
+}
 
 void serve_api(const runtime::ServiceContext& context, const Parts& parts, Fetching& fetching) {
   add_gauges(context.metrics, parts);

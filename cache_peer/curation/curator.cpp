@@ -20,7 +20,7 @@ void Curator::restore(std::vector<Saved> files, std::map<FileKey, std::string> p
   std::vector<policy::SavedFile> ranked;
   for (Saved& saved : files) {
     ranked.push_back(
-        {id_of(saved.file.key), saved.file.key.size, saved.rank, pins_.contains(saved.file.key)});
+        {id_of(saved.file.key), saved.file.key.size, saved.rank, is_pinned(saved.file.key)});
     hold(std::move(saved.file));
   }
   for (const policy::FileId victim : policy_.restore(std::move(ranked))) {
@@ -33,7 +33,7 @@ bool Curator::resume(const SharedFile& file) {
   if (policy_.used() + file.key.size > policy_.settings().capacity) return false;
   // Pinning is the policy's way to admit a file without demand.
   policy_.pin(id_of(file.key), file.key.size);
-  if (!pins_.contains(file.key)) policy_.unpin(id_of(file.key));
+  if (!is_pinned(file.key)) policy_.unpin(id_of(file.key));
   hold(file);
   return true;
 }
@@ -162,9 +162,26 @@ bool Curator::unpin(const protocol::FileHash& hash) {
   const auto first = pins_.lower_bound({hash, 0});
   const auto last = pins_.upper_bound({hash, UINT64_MAX});
   const bool was_pinned = first != last;
-  for (auto at = first; at != last; ++at) policy_.unpin(id_of(at->first));
+  for (auto at = first; at != last; ++at) {
+    if (!kept_.contains(at->first)) policy_.unpin(id_of(at->first));
+  }
   pins_.erase(first, last);
   return was_pinned;
+}
+
+void Curator::keep(const FileKey& file) {
+  kept_.insert(file);
+  if (held_.contains(file)) policy_.pin(id_of(file), file.size);
+}
+
+void Curator::release(const FileKey& file) {
+  kept_.erase(file);
+  if (!is_pinned(file)) policy_.unpin(id_of(file));
+}
+
+bool Curator::is_in_use(const FileKey& file) const {
+  const auto status = policy_.status(id_of(file));
+  return status && status->busy;
 }
 
 void Curator::evict(const protocol::FileHash& hash) {
@@ -180,11 +197,15 @@ void Curator::evict(const protocol::FileHash& hash) {
 /// The capacity outranks pins. Those beyond it stay on the list, and wait for room.
 void Curator::fit_pins() {
   std::uint64_t room = policy_.settings().capacity;
+  std::vector<FileKey> pinned(kept_.begin(), kept_.end());
   for (const auto& [file, name] : pins_) {
+    if (!kept_.contains(file)) pinned.push_back(file);
+  }
+  for (const FileKey& file : pinned) {
     if (!held_.contains(file)) continue;
     if (file.size <= room) {
       room -= file.size;
-    } else if (!policy_.status(id_of(file)).value().busy) {
+    } else if (!is_in_use(file)) {
       policy_.remove(id_of(file));
       discard(id_of(file), Departure::over_capacity);
     }

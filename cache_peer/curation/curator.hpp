@@ -3,6 +3,7 @@
 #include <absl/container/flat_hash_map.h>
 
 #include <map>
+#include <set>
 
 #include "paddock/policy/cache.hpp"
 #include "paddock/protocol/transfer/upload/library.hpp"
@@ -15,10 +16,17 @@ using protocol::SharedFile;
 using protocol::TimePoint;
 
 /// Why a file left the cache, or its fetch was given up.
-enum class Departure : std::uint8_t { replaced, over_capacity, no_progress, broken, blocked };
+enum class Departure : std::uint8_t {
+  replaced,
+  over_capacity,
+  no_progress,
+  broken,
+  blocked,
+  superseded
+};
 
-inline constexpr std::array<std::string_view, 5> departure_names{
-    "replaced", "over_capacity", "no_progress", "broken", "blocked"};
+inline constexpr std::array<std::string_view, 6> departure_names{
+    "replaced", "over_capacity", "no_progress", "broken", "blocked", "superseded"};
 
 inline std::string_view to_string(Departure why) {
   return departure_names.at(static_cast<std::size_t>(why));
@@ -77,6 +85,16 @@ class Curator {
   /// Discards every file with this hash, in use or not.
   void evict(const protocol::FileHash& hash);
 
+  /// Pins the file whenever the cache has it, apart from the operator's pins and ahead of them.
+  /// Nothing is fetched for it until admit().
+  void keep(const FileKey& file);
+  void release(const FileKey& file);
+  /// For a kept file. False if there is no room.
+  bool admit(const FileKey& file, const std::string& name) { return try_pin(file, name); }
+  void rename(const FileKey& file, std::string name) { held_.at(file).name = std::move(name); }
+  bool is_pinned(const FileKey& file) const { return pins_.contains(file) || kept_.contains(file); }
+  bool is_in_use(const FileKey& file) const;
+
   void set_capacity(std::uint64_t capacity);
   /// Discards what exceeds a lowered capacity, except files under a running download, and tries
   /// again for pinned files that are not held. Call it now and then.
@@ -124,6 +142,7 @@ class Curator {
   absl::flat_hash_map<policy::FileId, Known> known_;
   std::map<FileKey, SharedFile> held_;
   std::map<FileKey, std::string> pins_;
+  std::set<FileKey> kept_;
   std::size_t stored_count_ = 0;
 };
 

@@ -80,6 +80,16 @@ void FileStore::create(const FileKey& file) const {
   File(sums_path_of(file), File::Mode::write).allocate(leaf_position(file, file.size));
 }
 
+void FileStore::move_in(const FileKey& file, const fs::path& path) const {
+  try {
+    fs::create_directories(path_of(file).parent_path());
+    fs::rename(path, path_of(file));
+  } catch (const fs::filesystem_error&) {
+    fs::remove(path);
+    throw;
+  }
+}
+
 void FileStore::write(const FileKey& file, std::uint64_t offset, ByteView data) const {
   File(path_of(file), File::Mode::write).write(offset, data);
 }

@@ -31,6 +31,8 @@ class FileStore {
 
   /// Takes the file's whole room, so that a full disk shows before anything is fetched.
   void create(const FileKey& file) const;
+  /// Takes the place of create() and write(). If it fails, the file at `path` is deleted.
+  void move_in(const FileKey& file, const std::filesystem::path& path) const;
   void write(const FileKey& file, std::uint64_t offset, protocol::ByteView data) const;
   /// Returns the hash of the part as it lies on disk, where it is safe from a power cut afterwards.
   protocol::PartHash seal_part(const FileKey& file, protocol::PartIndex part) const;

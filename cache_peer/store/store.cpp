@@ -147,15 +147,21 @@ void Store::complete(SharedFile file, double outside_share, std::function<void(S
 }
 
 void Store::salvage(SharedFile file, std::function<void(SharedFile)> done) {
+  import(std::move(file), {}, 0, std::move(done));
+}
+
+void Store::import(SharedFile file, std::filesystem::path path, double outside_share,
+                   std::function<void(SharedFile)> done) {
   const FileKey key = file.key;
-  change(key,
-         [this, file = std::move(file), report = while_present(key, std::move(done))]() mutable {
-           auto hashset = files_.check_whole(file.key);
-           if (!hashset)
-             throw DamagedFile(files_.path_of(file.key).string() + " does not match its hash");
-           file.hashset = std::move(*hashset);
-           return finish_file(file, 0, report);
-         });
+  change(key, [this, file = std::move(file), path = std::move(path), outside_share,
+               report = while_present(key, std::move(done))]() mutable {
+    // A job runs again if the database proves damaged.
+    if (!path.empty()) files_.move_in(file.key, std::exchange(path, {}));
+    auto hashset = files_.check_whole(file.key);
+    if (!hashset) throw DamagedFile(files_.path_of(file.key).string() + " does not match its hash");
+    file.hashset = std::move(*hashset);
+    return finish_file(file, outside_share, report);
+  });
 }
 
 Store::Then Store::finish_file(SharedFile file, double outside_share,

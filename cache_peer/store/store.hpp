@@ -54,6 +54,9 @@ class Store {
                 std::function<void(protocol::SharedFile)> done);
   /// Checks a stray against the hash in its name, and then completes it.
   void salvage(protocol::SharedFile file, std::function<void(protocol::SharedFile)> done);
+  /// The same for a file at `path`, which is moved into place first.
+  void import(protocol::SharedFile file, std::filesystem::path path, double outside_share,
+              std::function<void(protocol::SharedFile)> done);
   void remove(const FileKey& file);
 
   /// Gets the cause of a failure, or no text once the change is stored.
@@ -76,6 +79,9 @@ class Store {
   void read(const protocol::Library::Read& read, std::function<void(protocol::Bytes)> done);
   void read_aich(const FileKey& file, protocol::PartIndex part,
                  std::function<void(std::vector<protocol::AichNode>)> done);
+
+  /// For readers with threads of their own.
+  const FileStore& files() const { return files_; }
 
   /// So much waits to be written that no more should be fetched.
   bool is_congested() const;

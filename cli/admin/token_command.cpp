@@ -1,8 +1,9 @@
 #include <fmt/core.h>
 
 #include "paddock/cli/command/command.hpp"
+#include "paddock/cli/publish/names.hpp"
 #include "paddock/cli/terminal/output.hpp"
-#include "paddock/runtime/control/secret.hpp"
+#include "paddock/runtime/publications/hook.hpp"
 
 namespace paddock::cli {
 namespace {
@@ -13,7 +14,10 @@ class TokenCommand final : public Command {
     return "Print the token that opens the admin ports";
   }
 
-  void declare(Options& options) override { options.json_flag(json_); }
+  void declare(Options& options) override {
+    options.text("--hook", "NAME", hook_, "Print the token of this publication's hook instead");
+    options.json_flag(json_);
+  }
 
   int run(const Invocation& invocation) override {
     const auto secret = runtime::Secret::load(invocation.config);
@@ -23,12 +27,15 @@ class TokenCommand final : public Command {
           "user, with their --config",
           (invocation.config.data_dir / "secret").string()));
     }
-    const std::string token = secret->admin_token();
+    const std::string token = hook_.empty()
+                                  ? secret->admin_token()
+                                  : runtime::hook_token(*secret, publication_named(hook_));
     print(json_ ? fmt::format("{{\"token\": \"{}\"}}\n", token) : token + '\n');
     return 0;
   }
 
  private:
+  std::string hook_;
   bool json_ = false;
 };
 

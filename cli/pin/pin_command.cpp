@@ -2,13 +2,11 @@
 #include <nlohmann/json.hpp>
 
 #include "paddock/cli/command/command.hpp"
-#include "paddock/cli/pin/local_seed.hpp"
-#include "paddock/cli/process/stop_signals.hpp"
+#include "paddock/cli/pin/delivery.hpp"
 #include "paddock/cli/site/service.hpp"
 #include "paddock/cli/terminal/output.hpp"
-#include "paddock/cli/terminal/progress_line.hpp"
-#include "paddock/runtime/admin/admin_client.hpp"
-#include "paddock/runtime/net/resolve.hpp"
+#include "paddock/protocol/wire/reader.hpp"
+#include "paddock/protocol/wire/text.hpp"
 #include "paddock/runtime/text/decode.hpp"
 #include "paddock/runtime/text/escape.hpp"
 #include "paddock/runtime/text/units.hpp"
@@ -29,48 +27,23 @@ Json pin_of(const Services& site, const protocol::FileKey& file) {
   throw std::runtime_error("the file was unpinned or blocked meanwhile");
 }
 
-/// Where the cache can dial this machine.
-protocol::Endpoint index_as_the_cache_sees_it(const runtime::Config& config) {
-  const auto address = protocol::Ipv4::parse(config.cache.index.host);
-  const auto local = runtime::local_addresses();
-  if (address && std::ranges::find(local, *address) != local.end())
-    return {*address, config.cache.index.port};
-  return runtime::dialable(config.index.listen);
-}
-
 /// Serves the file until the cache has stored it, and returns its pin.
 Json upload_and_pin(const runtime::Config& config, const std::filesystem::path& path) {
-  constexpr auto patience = std::chrono::minutes(2);
   const Services site(config);
-  ProgressLine progress;
-  const auto file = hash_local_file(path, [&](double share) { progress.show(share, "hashing"); });
-
-  runtime::EventLoop loop;
-  const StopSignals stop(loop);
-  const LocalSeed seed(loop, path, file, index_as_the_cache_sees_it(config));
-  const protocol::Endpoint here = seed.endpoint();
-  Json pin = request_pin(
-      site, {.name = file.name, .file = file.key, .sources = {{here.address.text(), here.port}}});
-
-  std::uint64_t received = 0;
-  auto last_progress = std::chrono::steady_clock::now();
-  runtime::Timer poll(loop, [&] {
-    pin = pin_of(site, file.key);
-    if (pin.at("state") == "stored") return loop.stop();
-    const auto now = std::chrono::steady_clock::now();
-    const auto so_far = pin.value(Json::json_pointer("/fetch/received_bytes"), received);
-    if (std::exchange(received, so_far) != so_far) last_progress = now;
-    if (pin.at("state") == "waiting" || now - last_progress > patience) loop.stop();
-    progress.show(static_cast<double>(received) / static_cast<double>(file.key.size),
-                  "sending to the cache");
-  });
-  poll.start_every(std::chrono::milliseconds(200));
-  loop.run();
+  Json pin;
+  const auto order = [&](const protocol::FileLink& link) { pin = request_pin(site, link); };
+  const auto look = [&](const protocol::FileKey& file) -> std::optional<std::uint64_t> {
+    pin = pin_of(site, file);
+    if (pin.at("state") != "fetching") return std::nullopt;
+    return pin.value(Json::json_pointer("/fetch/received_bytes"), std::uint64_t{0});
+  };
+  const bool ran_its_course =
+      deliver_to_cache(config, {path, protocol::to_utf8(path.filename().native()), order, look});
   if (pin.at("state") == "stored") return pin;
   throw std::runtime_error(fmt::format(
       "{}; the pin stays, so run this again, or 'paddock unpin {}'",
-      stop.caught() != 0 ? "interrupted" : "the cache did not take the file; its log says why",
-      file.key.hash.hex()));
+      ran_its_course ? "the cache did not take the file; its log says why" : "interrupted",
+      pin.value("hash", "")));
 }
 
 class PinCommand final : public Command {

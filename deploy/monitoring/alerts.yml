@@ -49,6 +49,14 @@ groups:
           summary: The cache dropped files that it could not read or write
           description: Check the disk under data_dir for errors and free space.
 
+      - alert: PaddockPublicationInDoubt
+        expr: paddock_cache_publications{state=~"missing|possibly-stale"} > 0
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: A publication is {{ $labels.state }}
+          description: The dashboard and 'paddock publications' show the cause.
+
       - alert: PaddockIndexFull
         expr: >-
           rate(paddock_index_refusals_total{reason=~"server_full|no_memory"}[10m]) > 0

@@ -1,8 +1,11 @@
 #include "paddock/index_server/publications/publication_desk.hpp"
 
+#include <nlohmann/json.hpp>
+
 #include "paddock/index_server/control/control_desk.hpp"
 #include "paddock/index_server/control/control_json.hpp"
 #include "paddock/index_server/core/index.hpp"
+#include "paddock/runtime/admin/json_response.hpp"
 #include "paddock/runtime/control/secret.hpp"
 #include "paddock/runtime/publications/name.hpp"
 #include "paddock/runtime/service/log.hpp"
@@ -16,18 +19,18 @@ PublicationDesk::PublicationDesk(const runtime::ServiceContext& context, Endpoin
     : log_(context.log),
       index_(index),
       audit_(audit),
+      store_(context.folder / "publications.db",
+             [this](const char* cause, const std::string& kept_as) {
+               log_.error(
+                   "{}; it is kept as {}, and after this or the next start old versions are listed "
+                   "until the cache logs in",
+                   cause, kept_as);
+             }),
       cache_(context.loop, context.secret.admin_token()),
       writer_(context.loop) {
   set_cache_admin(cache_admin);
-  const auto path = context.folder / "publications.db";
-  try {
-    restore(path);
-  } catch (const runtime::DatabaseError& error) {
-    if (!error.is_damage()) throw;
-    store_.reset();
-    log_.error("{}; it is kept as {}, and old versions are listed until the cache logs in",
-               error.what(), runtime::set_aside_database(path).string());
-    restore(path);
+  for (const runtime::Listing& listing : store_.renewing([this] { return store_->listings(); })) {
+    index.enforcer().set_listing(listing);
   }
   index.enforcer().on_listing_changed([this](const runtime::Listing& listing) {
     unsaved_.insert_or_assign(runtime::publication_key(listing.name), listing);
@@ -44,17 +47,11 @@ PublicationDesk::~PublicationDesk() {
   save_changes();
 }
 
-void PublicationDesk::restore(const std::filesystem::path& path) {
-  for (const runtime::Listing& listing : store_.emplace(path).listings()) {
-    index_.enforcer().set_listing(listing);
-  }
-}
-
 void PublicationDesk::save_changes() {
   if (unsaved_.empty()) return;
   writer_.submit(
       [this, changes = std::exchange(unsaved_, {})] {
-        for (const auto& [key, listing] : changes) store_->save(listing);
+        for (const auto& change : changes) store_.renewing([&] { store_->save(change.second); });
         return [this] { save_changes(); };
       },
       [this](const std::string& cause) {
@@ -94,7 +91,7 @@ void PublicationDesk::unpublish(const runtime::HttpRequest& request, const Reply
       index_.enforcer().set_listing({.cache = listing->cache, .name = name, .has_ended = true});
     }
     if (is_orphan || answer.status == 200) audit_.record("unpublish", name, "");
-    reply(is_orphan ? HttpResponse::json("{}\n") : answer);
+    reply(is_orphan ? runtime::json_response({{"name", name}}) : answer);
   });
 }
 

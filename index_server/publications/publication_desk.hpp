@@ -6,6 +6,7 @@
 #include "paddock/index_server/publications/listing_store.hpp"
 #include "paddock/runtime/admin/admin_server.hpp"
 #include "paddock/runtime/service/service.hpp"
+#include "paddock/runtime/storage/renewable_store.hpp"
 
 namespace paddock::index_server {
 
@@ -27,7 +28,6 @@ class PublicationDesk {
  private:
   using Reply = runtime::AdminServer::Reply;
 
-  void restore(const std::filesystem::path& path);
   void save_changes();
   void publish(const runtime::HttpRequest& request, const Reply& reply);
   void unpublish(const runtime::HttpRequest& request, const Reply& reply);
@@ -35,7 +35,7 @@ class PublicationDesk {
   runtime::Log& log_;
   Index& index_;
   ControlDesk& audit_;
-  std::optional<ListingStore> store_;
+  runtime::RenewableStore<ListingStore> store_;
   /// By name, so that a slow disk holds up one copy of each at most.
   std::map<std::string, runtime::Listing> unsaved_;
   Relay cache_;

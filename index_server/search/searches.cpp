@@ -30,8 +30,10 @@ std::optional<runtime::SearchId> Searches::start(const protocol::SearchExpressio
                                                  Order order) {
   directory_.counters.searches.add();
   const runtime::SearchId id{++last_id_};
-  auto wait = order.skipped.empty() ? directory_.watches.note_search(expression, directory_.now())
-                                    : std::nullopt;
+  // A site that asks has a replica of its own to check, and would not wait for this one.
+  const bool may_wait = order.skipped.empty() && !order.is_for_this_site_alone;
+  auto wait =
+      may_wait ? directory_.watches.note_search(expression, directory_.now()) : std::nullopt;
   if (!wait) return run(id, expression, std::move(order));
   held_.emplace(id, Held{expression, std::move(order), std::move(*wait)});
   return id;

@@ -12,6 +12,7 @@ from support.cluster import joined, wait_until_joined
 from support.files import SharedFile
 from support.outside import OutsideServer
 from support.peers import Downloader, Seed
+from support.publishing import edition, publish
 from support.site import SERVICES
 from support.subscriber import Subscriber
 from support.waiting import wait_until
@@ -183,3 +184,19 @@ def test_a_site_on_its_own_has_no_such_section(make_site, browser):
     page = Page(browser, make_site().start("index", "cache", "crawler"))
     page.shows("#verdict", "Everything is healthy")
     assert not page.all("#sites")[0].is_displayed() and "Cluster" not in page.text("#services")
+
+
+def test_publications_show_version_state_and_next_check(make_nginx, make_site, browser):
+    origin = make_nginx()
+    origin.put("map", edition(1).data)
+    entry = {"name": "map.zip", "url": f"{origin.url}/map", "mode": "periodic", "ttr_max": "1s"}
+    site = make_site({"cache": {"follow": [entry]}}).start("index", "cache")
+
+    for number in (2, 3):
+        publish(site, edition(number, name=MARKUP))
+    page = Page(browser, site)
+    page.shows("#publications", f"{MARKUP} 2 48.8 KiB valid published here hybrid none needed")
+    page.shows("#publications", f"map.zip 1 48.8 KiB valid {origin.url}/map periodic in ")
+    origin.stop()
+    page.shows("#publications", "possibly stale")
+    assert not page.all("#publications img") and browser.title != "run"

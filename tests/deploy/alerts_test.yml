@@ -35,3 +35,13 @@ tests:
       - expr: count by (instance) (ALERTS{alertstate="firing"})
         eval_time: 9h
         exp_samples: [{labels: '{instance="wasteful"}', value: 1}]
+
+  - name: a publication that is stale within its tolerance, and one without its origin
+    interval: 1m
+    input_series:
+      - {series: 'paddock_cache_publications{state="stale"}', values: 1+0x60}
+      - {series: 'paddock_cache_publications{state="possibly-stale"}', values: 1+0x60}
+    promql_expr_test:
+      - expr: count by (state) (ALERTS{alertstate="firing"})
+        eval_time: 45m
+        exp_samples: [{labels: '{state="possibly-stale"}', value: 1}]

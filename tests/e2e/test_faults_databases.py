@@ -23,6 +23,7 @@ TABLES = {
     "index/presence.db": "contexts",
     "index/publications.db": "listings",
     "cache/cache.db": "sqlite_autoindex_files_1",
+    "cache/publications.db": "publications",
     "cache/usage.db": "usage",
 }
 

@@ -4,6 +4,7 @@ import { showCharts } from "./charts.js";
 import { byId, fill } from "./dom.js";
 import { duration, moment } from "./format.js";
 import { showHealth, showSavings, showVerdict } from "./overview.js";
+import { showPublications } from "./publications.js";
 import { showSites } from "./sites.js";
 import { showTables } from "./tables.js";
 
@@ -21,7 +22,7 @@ async function readSite() {
     readAll({ status: "status", history: `history?range=${byId("range").value}`,
       popular: "popular?limit=100", blocks: "blocks", audit: "audit?limit=100", sites: "sites" }),
     readAll({ health: "cache/healthz", status: "cache/status", files: "cache/files?limit=1000",
-      events: "cache/events", pins: "cache/pins" }),
+      events: "cache/events", pins: "cache/pins", publications: "cache/publications" }),
     readAll({ health: "crawler/healthz", status: "crawler/status" }),
   ]);
   return { index, cache, crawler };
@@ -66,6 +67,7 @@ function showSite(site) {
   showCharts(site.index.history);
   showSites(site.index.sites);
   showTables(site);
+  showPublications(site.cache.publications);
 }
 
 async function refresh() {

@@ -13,6 +13,7 @@ const REASONS = {
   over_capacity: "the capacity was lowered",
   no_progress: "no source sent anything",
   broken: "damaged or unreadable",
+  superseded: "an old version of a publication",
 };
 const TONES = {
   stored: "good", logged_in: "good", udp: "good",

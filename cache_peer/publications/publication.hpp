@@ -1,0 +1,117 @@
+#pragma once
+
+#include "paddock/cache_peer/publications/record.hpp"
+#include "paddock/policy/settings.hpp"
+#include "paddock/runtime/control/publication_messages.hpp"
+
+namespace paddock::cache_peer {
+
+/// The present, on a clock for delays and on one for what is stored or told to other sites.
+struct Moment {
+  policy::Seconds steady{};
+  std::int64_t unix_ms = 0;
+};
+
+/// This cache, as its publications see it.
+struct Home {
+  std::string site;
+  CacheContact contact;
+  runtime::PublicationsConfig config;
+};
+
+/// What a web server said of the version that was taken from it.
+struct Validators {
+  /// As configured.
+  std::string url;
+  /// The path that the redirects ended at.
+  std::string path;
+  std::string etag;
+  std::string last_modified;
+  /// False if they might not show a change, so that the content must be compared.
+  bool are_reliable = false;
+  /// From an origin that is a Paddock cache: its version number, and that version's time.
+  policy::Version origin_version = 0;
+  std::int64_t origin_time_ms = 0;
+
+  bool operator==(const Validators&) const = default;
+};
+
+/// What outlasts a restart.
+struct SavedPublication {
+  Record record;
+  /// The version that this cache has and serves.
+  FileVersion held;
+  /// Since when a newer one has existed. 0 while none does.
+  std::int64_t behind_since_ms = 0;
+  Validators validators;
+
+  bool operator==(const SavedPublication&) const = default;
+};
+
+/// One publication at one cache: its versions, who may change them, and what searches may show.
+class Publication {
+ public:
+  Publication(const Home& home, SavedPublication saved) : home_(home), saved_(std::move(saved)) {}
+
+  // As its owner.
+
+  /// Why this cache may not publish under the name; nothing if it may.
+  std::optional<std::string> bar_to_publishing() const;
+  /// Makes the file the current version, unless it is already. Its number is at least `least`.
+  void add_version(const FileKey& file, const Moment& now, policy::Version least = 0);
+  void set_terms(const runtime::RefreshConfig& refresh, bool is_followed, const Moment& now);
+  void set_owner_state(ReplicaState state, const Moment& now);
+  void end(const Moment& now);
+  /// Keeps the versions, under a claim that yields to that of any owner from before `time_ms`.
+  void stand_behind(std::int64_t time_ms, const Moment& now);
+  /// Carries on, with the file that it has, from a record whose owner has gone.
+  void succeed(const Record& former, const Moment& now);
+  /// Call this when `home` has changed.
+  void restate_home(const Moment& now);
+  /// For a record whose holder is silent. If it had this cache's address, it is this cache from
+  /// before the loss of its data.
+  void reclaim(const Moment& now);
+
+  // As a replica.
+
+  /// False unless the record is news.
+  bool take(const Record& record, const Moment& now);
+  void set_owner_reachable(bool is_reachable) { is_owner_reachable_ = is_reachable; }
+
+  // The copy here.
+
+  void hold(const FileVersion& version, const Moment& now);
+  void lose_copy();
+  void set_blocked(const protocol::FileHash& hash, bool is_blocked);
+  Validators& validators() { return saved_.validators; }
+
+  const SavedPublication& saved() const { return saved_; }
+  const Record& record() const { return saved_.record; }
+  const FileVersion& held() const { return saved_.held; }
+  bool is_ours() const { return record().holder.id == home_.contact.id; }
+  bool has_current() const { return held().number > 0 && held() == record().current; }
+  bool is_blocked() const { return record().is_live() && blocked_ == record().current.file.hash; }
+  ReplicaState state() const;
+  /// There is a copy, and it is current or within this site's tolerance.
+  bool is_fit(const Moment& now) const;
+  /// When a copy that is stale but fit runs out of time.
+  std::optional<policy::Seconds> fit_until(const Moment& now) const;
+  /// The one version to name to subscribers, held or not.
+  std::optional<FileVersion> listed(const Moment& now) const;
+  /// For the index, but for what only the caller knows.
+  runtime::Listing listing(const Moment& now) const;
+
+ private:
+  policy::Version newest() const;
+  void retire_current(const protocol::FileHash& successor);
+  void sign(const Moment& now);
+  void note_lag(const Moment& now);
+
+  const Home& home_;
+  SavedPublication saved_;
+  /// Not known until the first check after a start.
+  bool is_owner_reachable_ = false;
+  std::optional<protocol::FileHash> blocked_;
+};
+
+}  // namespace paddock::cache_peer

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "paddock/cache_peer/publications/refresh/refresher.hpp"
+
+namespace paddock::cache_peer {
+
+/// Makes a version of each content that a URL has. To the rest of the cluster it is the owner,
+/// unless another cache had the name first; then it follows for itself alone.
+class Follower final : public Refresher {
+ public:
+  Follower(Publication& publication, const Roster& roster, runtime::FollowConfig config,
+           const Moment& now);
+
+  const runtime::FollowConfig& config() const { return config_; }
+  /// The record that the cluster goes by, if it is another cache's.
+  const std::optional<Record>& rival() const { return rival_; }
+
+  void on_announcement(const Record& record, const Moment& now) override;
+  void on_roster_changed(const Moment& now) override;
+  void on_wanted(policy::Version /*version*/, const Moment& now) override { check_now(now); }
+  void on_copy_missing(const Moment& now) override { check_now(now); }
+
+  std::optional<WebRequest> next_request(std::uint64_t room, const Moment& now) override;
+  void on_head(const WebHead& head, const Moment& now) override;
+  std::optional<FileVersion> on_result(const WebResult& result, const Moment& now) override;
+  void on_stored(const std::string& failure, const Moment& now) override;
+  bool speaks_for_owner() const override;
+
+ private:
+  bool has_owner_to_ask() const override { return true; }
+  bool is_fetching(const Moment& /*now*/) const override { return is_storing_; }
+
+  bool is_behind_us(const WebHead& head) const;
+  bool is_rival_gone() const;
+  void confirm(const Moment& now);
+  std::optional<FileVersion> take_download(const WebResult& result, const Moment& now);
+  void fail(const std::string& cause, const Moment& now);
+
+  runtime::FollowConfig config_;
+  std::optional<Record> rival_;
+  bool is_conditional_ = false;
+  /// What the check found, while its download is being stored.
+  policy::CheckResult found_ = policy::CheckResult::unchanged;
+  bool is_storing_ = false;
+};
+
+}  // namespace paddock::cache_peer

@@ -1,0 +1,344 @@
+#include "paddock/cache_peer/publications/service/steward.hpp"
+
+#include "paddock/cache_peer/publications/refresh/replicator.hpp"
+#include "paddock/runtime/service/log.hpp"
+
+namespace paddock::cache_peer {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// For what no event announces: an unblock, room on the disk, and a publisher that has gone.
+constexpr policy::Seconds look_again_after = 1s;
+
+}  // namespace
+
+Steward::Steward(Workshop& workshop, SavedPublication saved)
+    : workshop_(workshop),
+      publication_(workshop.home, saved),
+      saved_(std::move(saved)),
+      reported_version_(saved_.held) {
+  keep_files();
+}
+
+// Events.
+
+void Steward::configure(const runtime::FollowConfig* follow) {
+  const Moment now = workshop_.now();
+  const Follower* old = follower();
+  if (!refresher_) {
+    for (const protocol::FileHash& hash : publication_.record().old) {
+      if (publication_.record().is_live()) workshop_.shelf.retire({hash, 0});
+    }
+  }
+  if (!refresher_ || (old == nullptr ? follow != nullptr : !follow || *follow != old->config())) {
+    const std::optional<Record> rival = old == nullptr ? std::nullopt : old->rival();
+    request_.reset();
+    storing_.reset();
+    counted_ = {};
+    if (follow != nullptr) {
+      incoming_.reset();
+      refresher_ = std::make_unique<Follower>(publication_, workshop_.roster, *follow, now);
+    } else {
+      if (rival) publication_.take(*rival, now);
+      if (publication_.is_ours() && publication_.record().is_followed) publication_.end(now);
+      refresher_ = std::make_unique<Replicator>(publication_, workshop_.roster, now);
+    }
+    if (rival) refresher_->on_announcement(*rival, now);
+    refresher_->on_roster_changed(now);
+  }
+  settle();
+}
+
+bool Steward::publish(Incoming incoming, std::vector<protocol::Source> sources) {
+  const FileKey file = incoming.file;
+  const auto earlier = std::exchange(incoming_, std::move(incoming));
+  if (earlier && earlier->file != file) workshop_.shelf.give_up(earlier->file);
+  incoming_since_ = workshop_.now().steady;
+  publish_problem_.clear();
+  keep_files();
+  // In allow-list mode the index must know the version before the cache asks for it.
+  if (!workshop_.shelf.has_whole(file)) tell_index(workshop_.now());
+  const bool has_room = workshop_.shelf.fetch(file, publication_.record().name, std::move(sources));
+  if (!has_room) incoming_.reset();
+  settle();
+  return has_room;
+}
+
+void Steward::end() {
+  if (const auto earlier = std::exchange(incoming_, std::nullopt)) {
+    workshop_.shelf.give_up(earlier->file);
+  }
+  publication_.end(workshop_.now());
+  settle();
+}
+
+void Steward::on_file_changed(const FileKey& file, bool was_blocked) {
+  if (was_blocked) publication_.set_blocked(file.hash, true);
+  const bool is_kept = kept_.contains({file, publication_.record().name});
+  if (is_kept || file == publication_.record().current.file) settle();
+}
+
+void Steward::on_verdict(const runtime::ListingVerdict& verdict) {
+  const bool was_blocked = publication_.is_blocked();
+  publication_.set_blocked(verdict.hash, verdict.is_blocked);
+  if (was_blocked == publication_.is_blocked()) return;
+  was_blocked ? tell(&Refresher::on_copy_missing) : settle();
+}
+
+void Steward::on_asked(std::uint64_t ticket) {
+  tickets_[refresher_->checks_begun()] = ticket;
+  tell(&Refresher::on_request);
+}
+
+void Steward::on_index_login() {
+  listing_.reset();
+  tickets_.clear();
+  settle();
+}
+
+void Steward::save_again() {
+  saved_ = {};
+  settle();
+}
+
+void Steward::when_refreshed(protocol::Duration limit, std::function<void(bool)> then) {
+  waiters_.push_back({refresher_->checks_begun(), workshop_.now().steady + limit, std::move(then)});
+  settle();
+}
+
+bool Steward::is_watched() const {
+  const policy::RefreshMode mode = refresher().schedule().settings().mode;
+  const bool is_published_here = publication_.is_ours() && follower() == nullptr;
+  return !is_published_here &&
+         (mode == policy::RefreshMode::every_time || mode == policy::RefreshMode::afca);
+}
+
+std::string Steward::problem() const {
+  if (!save_problem_.empty()) return save_problem_;
+  if (!publish_problem_.empty()) return publish_problem_;
+  return publication_.is_blocked() ? "its current version is blocked" : refresher_->problem();
+}
+
+// What follows from them.
+
+void Steward::settle() {
+  const Moment now = workshop_.now();
+  publication_.restate_home(now);
+  review_files(now);
+  review_incoming(now);
+  keep_files();
+  tell_index(now);
+  serve_waiters(now);
+  start_request(now);
+  // A request that could not even start has changed what they wait for.
+  serve_waiters(now);
+  save();
+  report();
+  plan_wake(now);
+}
+
+void Steward::review_files(const Moment& now) {
+  const Shelf& shelf = workshop_.shelf;
+  if (publication_.held().number > 0 && !shelf.has_whole(publication_.held().file)) {
+    publication_.lose_copy();
+    if (!storing_ && !publication_.is_blocked()) refresher_->on_copy_missing(now);
+  }
+  if (storing_ && (shelf.has_whole(storing_->file) || !shelf.has(storing_->file))) {
+    const FileVersion version = std::exchange(storing_, std::nullopt).value();
+    const bool is_stored = shelf.has_whole(version.file);
+    if (is_stored) publication_.hold(version, now);
+    refresher_->on_stored(is_stored ? "" : "the cache could not store it; the log says why", now);
+  }
+  // The content may have gone back to an earlier version's, or be in the cache for its popularity.
+  const Record& record = publication_.record();
+  if (record.is_live() && shelf.has_whole(record.current.file))
+    publication_.hold(record.current, now);
+}
+
+void Steward::review_incoming(const Moment& now) {
+  if (!incoming_) return;
+  const auto [file, refresh] = *incoming_;
+  const auto progress = workshop_.parts.downloads().progress(file);
+  const auto doubt = publication_.record().is_live() ? std::nullopt : workshop_.cluster_trouble();
+  if (const auto bar = publication_.bar_to_publishing()) {
+    publish_problem_ = *bar;
+  } else if (doubt) {
+    // A cache that has just started needs a moment.
+    if (now.steady < incoming_since_ + 10s) return;
+    publish_problem_ =
+        "without NATS there is no telling whether another site owns the name: " + *doubt;
+  } else if (workshop_.shelf.has_whole(file)) {
+    publication_.add_version(file, now);
+    publication_.set_terms(refresh, false, now);
+    publication_.hold(publication_.record().current, now);
+    request_.reset();
+    storing_.reset();
+    counted_ = {};
+    refresher_ = std::make_unique<Replicator>(publication_, workshop_.roster, now);
+  } else if (!workshop_.shelf.has(file)) {
+    publish_problem_ = "the cache gave up the new version; its log says why";
+  } else if (progress && workshop_.parts.loop.now() - progress->last_data > 1min) {
+    publish_problem_ = "the new version stopped coming; publish it again";
+  } else {
+    return;
+  }
+  incoming_.reset();
+  workshop_.shelf.give_up(file);
+}
+
+void Steward::keep_files() {
+  const Record& record = publication_.record();
+  std::set<std::pair<FileKey, std::string>> wanted;
+  if (publication_.held().number > 0) wanted.emplace(publication_.held().file, record.name);
+  if (storing_) wanted.emplace(storing_->file, record.name);
+  if (incoming_) wanted.emplace(incoming_->file, record.name);
+  for (const auto& [file, name] : wanted) {
+    if (!kept_.contains({file, name})) workshop_.shelf.keep(file, name);
+  }
+  for (const auto& [file, name] : std::exchange(kept_, wanted)) {
+    if (wanted.contains({file, name})) continue;
+    workshop_.shelf.release(file, name);
+    if (record.is_live()) workshop_.shelf.retire(file);
+  }
+}
+
+void Steward::start_request(const Moment& now) {
+  if (request_) return;
+  auto request =
+      refresher_->next_request(workshop_.shelf.room_after(publication_.held().file), now);
+  if (!request) return;
+  request_ = workshop_.web.start(std::move(*request),
+                                 {[this](const WebHead& head) { tell(&Refresher::on_head, head); },
+                                  [this](const WebResult& result) { take_result(result); }});
+}
+
+void Steward::take_result(const WebResult& result) {
+  const Moment now = workshop_.now();
+  request_.reset();
+  workshop_.counters.fetched_bytes.add(result.file.size);
+  storing_ = refresher_->on_result(result, now);
+  const bool is_needed = storing_ && !workshop_.shelf.has_whole(result.file);
+  if (is_needed && follower() != nullptr) {
+    workshop_.parts.savings.count_fetched(result.file, result.file.size, true);
+  } else if (is_needed) {
+    workshop_.parts.savings.restore(result.file, publication_.record().is_followed ? 1 : 0);
+  }
+  if (!is_needed) {
+    workshop_.web.discard(result.download);
+  } else if (!store(result.file, result.download)) {
+    workshop_.web.discard(result.download);
+    workshop_.parts.savings.forget(result.file);
+    storing_.reset();
+    refresher_->on_stored("no room for it while other files are in use; raise cache.capacity", now);
+  }
+  settle();
+}
+
+bool Steward::store(const FileKey& file, const std::filesystem::path& download) {
+  Shelf& shelf = workshop_.shelf;
+  const std::string& name = publication_.record().name;
+  keep_files();
+  if (shelf.take_download(file, name, download)) return true;
+  const FileVersion old = publication_.held();
+  if (old.number == 0) return false;
+  // The new version is safe on disk, so the old one may make way for it.
+  shelf.release(old.file, name);
+  const bool has_room = shelf.take_download(file, name, download);
+  shelf.keep(old.file, name);
+  return has_room;
+}
+
+void Steward::tell_index(const Moment& now) {
+  runtime::Listing listing = publication_.listing(now);
+  listing.cache = workshop_.cache;
+  listing.is_watched = is_watched();
+  if (incoming_) {
+    if (std::exchange(listing.has_ended, false)) {
+      listing.serial = listing_ && !listing_->has_ended ? listing_->serial
+                                                        : static_cast<std::uint64_t>(now.unix_ms);
+    }
+    if (listing.listed != incoming_->file) listing.unlisted.push_back(incoming_->file.hash);
+  }
+  const bool awaits_unblock =
+      publication_.is_blocked() && now.steady >= listed_at_ + look_again_after;
+  if (listing == listing_ && !awaits_unblock) return;
+  workshop_.parts.host.server().send(encode(listing));
+  listing_ = std::move(listing);
+  listed_at_ = now.steady;
+}
+
+void Steward::serve_waiters(const Moment& now) {
+  std::erase_if(tickets_, [&](const auto& entry) {
+    if (!refresher_->has_served(entry.first, now)) return false;
+    workshop_.parts.host.server().send(
+        encode(runtime::PublicationChecked{publication_.record().name, entry.second}));
+    return true;
+  });
+  for (Waiter& waiter : std::exchange(waiters_, {})) {
+    const bool is_served = refresher_->has_served(waiter.checks, now);
+    if (is_served || now.steady >= waiter.deadline) {
+      waiter.then(is_served);
+    } else {
+      waiters_.push_back(std::move(waiter));
+    }
+  }
+}
+
+void Steward::save() {
+  const bool must_wait =
+      !save_problem_.empty() && workshop_.now().steady < save_failed_at_ + look_again_after;
+  if (is_saving_ || is_saved() || must_wait) return;
+  is_saving_ = true;
+  workshop_.save(publication_.saved(),
+                 [this, saved = publication_.saved()](const std::string& failure) {
+                   is_saving_ = false;
+                   save_problem_ = failure;
+                   save_failed_at_ = workshop_.now().steady;
+                   if (failure.empty()) saved_ = saved;
+                   // Only now, so that a crash cannot give one number to two versions.
+                   const Record& record = saved.record;
+                   if (refresher_->speaks_for_owner() && record.current.number > 0 &&
+                       std::exchange(announced_serial_, record.serial) != record.serial) {
+                     workshop_.announce(record);
+                   }
+                   settle();
+                 });
+}
+
+void Steward::report() {
+  const PublicationCounters& counters = workshop_.counters;
+  const Refresher::Counts before = std::exchange(counted_, refresher_->counts());
+  counters.checks_unchanged.add(counted_.unchanged - before.unchanged);
+  counters.checks_changed.add(counted_.changed - before.changed);
+  counters.checks_failed.add(counted_.failed - before.failed);
+
+  runtime::Log& log = workshop_.parts.log;
+  const std::string& name = publication_.record().name;
+  const FileVersion& held = publication_.held();
+  if (std::exchange(reported_version_, held).number != held.number && held.number > 0) {
+    counters.versions.add();
+    log.info("\"{}\" is at version {} ({})", name, held.number, held.file.hash.hex());
+  }
+  // The texts have times in them, so only the first of a run is logged.
+  const std::string problem = this->problem();
+  if (std::exchange(reported_problem_, problem).empty() == problem.empty()) return;
+  problem.empty() ? log.info("\"{}\" is in order again", name)
+                  : log.provoked("\"{}\": {}", name, problem);
+}
+
+void Steward::plan_wake(const Moment& now) {
+  std::optional<policy::Seconds> first = refresher_->next_work(now);
+  const auto consider = [&](std::optional<policy::Seconds> time) {
+    if (time) first = std::min(*time, first.value_or(*time));
+  };
+  consider(publication_.fit_until(now));
+  for (const Waiter& waiter : waiters_) consider(waiter.deadline);
+  if (incoming_ || publication_.is_blocked() || !save_problem_.empty()) {
+    consider(now.steady + look_again_after);
+  }
+  if (!first) return wake_.stop();
+  wake_.start_once(std::max(std::chrono::ceil<protocol::Duration>(*first - now.steady), 1ms));
+}
+
+}  // namespace paddock::cache_peer
