@@ -1,3 +1,4 @@
+#include "paddock/protocol/peer/blank_frames.hpp"
 #include "paddock/protocol/peer/messages.hpp"
 #include "paddock/protocol/peer/opcodes.hpp"
 
@@ -24,17 +25,21 @@ void write_recovery_request(Writer& out, const AichRecoveryRequest& request) {
   out.digest(request.hash).u16(static_cast<std::uint16_t>(request.part)).digest(request.root);
 }
 
-/// Cuts `data` into frames. `begin` writes each one's header and returns its position.
-template <class Begin>
-Bytes make_data_frames(ByteView data, Begin&& begin) {
+/// Room for the frames that carry this much data.
+std::size_t framed_size(std::size_t data) {
   constexpr std::size_t largest_header = frame_header_size + sizeof(FileHash) + 16;
+  return data + (data / data_per_packet + 1) * largest_header;
+}
+
+Bytes data_header(const FileHash& hash, ByteRange piece) {
+  const bool wide = piece.end > UINT32_MAX;
   Writer out;
-  out.reserve(data.size() + (data.size() / data_per_packet + 1) * largest_header);
-  for (std::size_t at = 0; at < data.size(); at += data_per_packet) {
-    const ByteView piece = data.subspan(at, std::min(data_per_packet, data.size() - at));
-    const std::size_t position = begin(out, ByteRange{at, at + piece.size()});
-    end_frame(out.bytes(piece), position);
-  }
+  begin_frame(out, wide ? Family::emule : Family::edonkey,
+              wide ? emule_op::file_data_64 : edonkey_op::file_data);
+  write_offset(out.digest(hash), piece.start, wide);
+  write_offset(out, piece.end, wide);
+  // The length counts the opcode.
+  out.patch_u32(1, static_cast<std::uint32_t>(out.size() - frame_header_size + 1 + piece.length()));
   return out.take();
 }
 
@@ -141,26 +146,44 @@ Bytes encode(const AddressAnswer& answer) {
                     [&](Writer& out) { out.address(answer.address); });
 }
 
+BlankFrames blank_frames(const FileHash& hash, ByteRange range) {
+  BlankFrames made{Bytes(framed_size(range.length()))};
+  made.blanks.reserve(range.length() / data_per_packet + 1);
+  MutableByteView rest = made.frames;
+  for (std::uint64_t at = range.start; at < range.end; at += data_per_packet) {
+    const ByteRange piece{at, std::min(range.end, at + data_per_packet)};
+    const Bytes header = data_header(hash, piece);
+    std::ranges::copy(header, rest.begin());
+    made.blanks.push_back(rest.subspan(header.size(), piece.length()));
+    rest = rest.subspan(header.size() + piece.length());
+  }
+  made.frames.resize(made.frames.size() - rest.size());
+  return made;
+}
+
 Bytes encode(const FileData& data) {
-  return make_data_frames(data.data, [&](Writer& out, ByteRange piece) {
-    const bool wide = data.start + piece.end > UINT32_MAX;
-    const std::size_t position = wide ? begin_frame(out, Family::emule, emule_op::file_data_64)
-                                      : begin_frame(out, Family::edonkey, edonkey_op::file_data);
-    write_offset(out.digest(data.hash), data.start + piece.start, wide);
-    write_offset(out, data.start + piece.end, wide);
-    return position;
-  });
+  BlankFrames made = blank_frames(data.hash, {data.start, data.start + data.data.size()});
+  ByteView rest = data.data;
+  for (const MutableByteView blank : made.blanks) {
+    std::ranges::copy(rest.first(blank.size()), blank.begin());
+    rest = rest.subspan(blank.size());
+  }
+  return std::move(made.frames);
 }
 
 Bytes encode(const PackedFileData& data) {
   const bool wide = data.range_start > UINT32_MAX;
-  return make_data_frames(data.slice, [&](Writer& out, ByteRange) {
+  Writer out;
+  out.reserve(framed_size(data.slice.size()));
+  for (std::size_t at = 0; at < data.slice.size(); at += data_per_packet) {
     const std::size_t position =
         begin_frame(out, Family::emule, wide ? emule_op::packed_data_64 : emule_op::packed_data);
     write_offset(out.digest(data.hash), data.range_start, wide);
     out.u32(data.packed_size);
-    return position;
-  });
+    out.bytes(data.slice.subspan(at, std::min(data_per_packet, data.slice.size() - at)));
+    end_frame(out, position);
+  }
+  return out.take();
 }
 
 }  // namespace paddock::protocol

@@ -22,6 +22,8 @@ class Network {
 
   /// Spreads what is sent evenly over time, at no more than this rate.
   virtual void pace(LinkId link, std::uint32_t bytes_per_second) = 0;
+  /// Bounds what the kernel holds for the link beyond the bytes in flight.
+  virtual void limit_unsent(LinkId /*link*/, std::size_t /*bytes*/) {}
 
   /// Bytes that wait in this process. PeerNode::on_drained follows when they are gone.
   virtual std::size_t queued(LinkId link) const = 0;

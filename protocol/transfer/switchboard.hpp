@@ -64,6 +64,9 @@ class Switchboard {
   void hang_up(const Peer& peer) { doom(peer.link); }
 
   void pace(const Peer& peer, std::uint32_t rate) { network_.pace(peer.link, rate); }
+  void limit_unsent(const Peer& peer, std::size_t bytes) {
+    network_.limit_unsent(peer.link, bytes);
+  }
   std::size_t queued(const Peer& peer) const { return network_.queued(peer.link); }
   Backlog backlog(const Peer& peer) const { return network_.backlog(peer.link); }
   /// Bytes written to the peer's link in all.

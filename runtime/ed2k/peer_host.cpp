@@ -98,6 +98,8 @@ void PeerHost::pace(LinkId link, std::uint32_t bytes_per_second) {
   links_.at(link).pace(bytes_per_second);
 }
 
+void PeerHost::limit_unsent(LinkId link, std::size_t bytes) { links_.at(link).limit_unsent(bytes); }
+
 std::size_t PeerHost::queued(LinkId link) const { return links_.at(link).queued(); }
 
 protocol::Backlog PeerHost::backlog(LinkId link) const { return links_.at(link).backlog(); }

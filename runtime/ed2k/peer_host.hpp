@@ -43,6 +43,7 @@ class PeerHost : private protocol::Network {
   void close(protocol::LinkId link) override;
   void abort(protocol::LinkId link) override { disown(link); }
   void pace(protocol::LinkId link, std::uint32_t bytes_per_second) override;
+  void limit_unsent(protocol::LinkId link, std::size_t bytes) override;
   std::size_t queued(protocol::LinkId link) const override;
   protocol::Backlog backlog(protocol::LinkId link) const override;
   bool request_callback(protocol::ClientId target) override;

@@ -24,17 +24,28 @@ bool RangeQueue::add(std::span<const ByteRange> ranges, std::uint64_t file_size)
   return pending_.size() > before;
 }
 
-RangeQueue::Piece RangeQueue::take(bool pack) {
+RangeQueue::Piece RangeQueue::take(bool pack, std::uint64_t longest_piece) {
   const ByteRange whole = pending_.front();
-  const bool may_pack = pack && taken_ == 0 && whole.length() <= longest_range;
-  const std::uint64_t start = whole.start + taken_;
-  const std::uint64_t end = may_pack ? whole.end : std::min(whole.end, start + piece_length_);
-  taken_ = end - whole.start;
-  if (end == whole.end) {
+  if (pack && taken_ == 0 && whole.length() <= longest_range) return {take_up_to(whole.end), true};
+  const std::uint64_t limit = whole.start + taken_ + std::min(piece_length_, longest_piece);
+  ByteRange piece = take_up_to(limit);
+  // Clients discard a packet that runs past the end of a range.
+  while (piece.end < limit && piece.length() % data_per_packet == 0 && !pending_.empty() &&
+         pending_.front().start == piece.end) {
+    piece.end = take_up_to(limit).end;
+  }
+  return {piece, false};
+}
+
+ByteRange RangeQueue::take_up_to(std::uint64_t limit) {
+  const ByteRange whole = pending_.front();
+  const ByteRange taken{whole.start + taken_, std::min(whole.end, limit)};
+  taken_ = taken.end - whole.start;
+  if (taken.end == whole.end) {
     pending_.erase(pending_.begin());
     taken_ = 0;
   }
-  return {{start, end}, may_pack};
+  return taken;
 }
 
 void RangeQueue::adapt(bool link_kept_up) {

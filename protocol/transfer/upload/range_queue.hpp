@@ -19,8 +19,9 @@ class RangeQueue {
   /// DecodeError for a range outside the file, or for too many.
   bool add(std::span<const ByteRange> ranges, std::uint64_t file_size);
 
-  /// A range that is to be packed goes whole, since it must be one zlib stream.
-  Piece take(bool pack);
+  /// A range that is to be packed goes whole, since it must be one zlib stream. Other pieces
+  /// may span ranges that follow each other.
+  Piece take(bool pack, std::uint64_t longest_piece = longest_range);
 
   /// Pieces grow while the link swallows them, and shrink when it does not. So a fast link costs
   /// few reads, and a slow one little memory.
@@ -29,6 +30,8 @@ class RangeQueue {
   bool empty() const { return pending_.empty(); }
 
  private:
+  ByteRange take_up_to(std::uint64_t limit);
+
   std::vector<ByteRange> pending_;
   /// How much of the first pending range has been taken.
   std::uint64_t taken_ = 0;

@@ -14,19 +14,7 @@ Uploads::Uploads(UploadSettings settings, Switchboard& board, Library& library,
 
 void Uploads::Downloader::note_break() {
   interrupted = true;
-  for (const ByteRange range : sent.ranges()) maybe_lost.add(range);
-  sent = {};
-}
-
-std::uint64_t Uploads::Downloader::note_sent(ByteRange range) {
-  // Real downloads leave about one gap for each part.
-  if (sent.ranges().size() + maybe_lost.ranges().size() > 100 + 4 * file.part_count()) {
-    sent = maybe_lost = {};
-  }
-  const std::uint64_t again = maybe_lost.count_in(range);
-  maybe_lost.remove(range);
-  sent.add(range);
-  return range.length() - again;
+  delivery.note_break();
 }
 
 // What downloaders do.
@@ -58,7 +46,8 @@ void Uploads::on_message(const Peer& peer, const PeerMessage& message) {
                  [&](const CancelTransfer&) { cancel(peer.key); },
                  [&](const EndOfDownload& end) {
                    const Downloader* downloader = find(peer.key);
-                   if (downloader != nullptr && downloader->file.hash == end.hash) remove(peer.key);
+                   if (downloader != nullptr && downloader->file().hash == end.hash)
+                     remove(peer.key);
                  },
                  [&](const auto&) { answers_.answer(peer, message); },
              },
@@ -68,17 +57,14 @@ void Uploads::on_message(const Peer& peer, const PeerMessage& message) {
 void Uploads::on_drained(const Peer& peer) {
   Downloader* downloader = find(peer.key);
   if (downloader == nullptr || downloader->phase != Phase::serving) return;
-  downloader->watch.note_progress(board_.now());
-  send_more(*downloader, peer);
+  downloader->delivery.on_drained(peer);
 }
 
 void Uploads::on_lost(const Peer& peer, bool orderly) {
   answers_.forget(peer.key);
   Downloader* downloader = find(peer.key);
   if (downloader == nullptr || downloader->phase != Phase::serving) return;
-  const bool got_everything = downloader->unbroken_bytes >= downloader->file.size &&
-                              downloader->ranges.empty() && downloader->reading == 0;
-  if (orderly && got_everything) return remove(peer.key);
+  if (orderly && downloader->delivery.is_done()) return remove(peer.key);
   interrupt(*downloader);
   fill_slots();
 }
@@ -92,7 +78,7 @@ std::optional<Uploads::ReaskAnswer> Uploads::on_reask(Endpoint from, const FileH
       return ReaskAnswer{encode_reask_no_such_file(), downloader.key.user};
     }
     const bool waits = downloader.phase == Phase::queued || downloader.phase == Phase::early;
-    if (!waits || downloader.file.hash != hash) return std::nullopt;
+    if (!waits || downloader.file().hash != hash) return std::nullopt;
     downloader.since = board_.now();
     return ReaskAnswer{encode_reask_rank(rank_of(downloader)), downloader.key.user};
   }
@@ -108,8 +94,7 @@ void Uploads::start(const Peer& peer, const FileHash& hash) {
     return board_.send(peer, encode(QueueRank{0, peer.features.emule}));
   }
 
-  Downloader& downloader = downloaders_[peer.key];
-  downloader.key = peer.key;
+  Downloader& downloader = downloaders_.try_emplace(peer.key, peer.key, deliveries_).first->second;
   downloader.source = peer.source;
   downloader.udp_port = peer.features.udp_port;
   downloader.interrupted = false;
@@ -130,7 +115,7 @@ void Uploads::start(const Peer& peer, const FileHash& hash) {
 void Uploads::cancel(const PeerKey& key) {
   Downloader* downloader = find(key);
   if (downloader == nullptr || downloader->phase != Phase::serving ||
-      !downloader->watch.may_have_timed_out(board_.now())) {
+      !downloader->delivery.watch().may_have_timed_out(board_.now())) {
     return remove(key);
   }
   // It may have given up on the link rather than on the file, so it is offered a slot again.
@@ -152,7 +137,7 @@ bool Uploads::has_place_for(Ipv4 address) const {
 void Uploads::request(const Peer& peer, const RangeRequest& request) {
   Downloader* downloader = find(peer.key);
   if (downloader == nullptr || downloader->phase != Phase::serving) return;
-  if (request.hash != downloader->file.hash) {
+  if (request.hash != downloader->file().hash) {
     // A slot belongs to the client, which may go on to another file in it.
     const SharedFile* file = answers_.find(peer, request.hash);
     if (file == nullptr || !file->complete) {
@@ -161,47 +146,12 @@ void Uploads::request(const Peer& peer, const RangeRequest& request) {
     set_file(*downloader, file->key);
   }
   try {
-    if (!downloader->ranges.add(request.ranges, downloader->file.size)) return;
+    if (downloader->delivery.request(peer, request.ranges)) downloader->unused_slots = 0;
   } catch (const DecodeError&) {
     // It loses its link for this, and is not to be called back.
     remove(peer.key);
     throw;
   }
-  downloader->unused_slots = 0;
-  downloader->watch.note_request(board_.now());
-  send_more(*downloader, peer);
-}
-
-// Sending.
-
-void Uploads::send_more(Downloader& downloader, const Peer& peer) {
-  if (downloader.reading != 0 || downloader.ranges.empty() || board_.queued(peer) > 0) return;
-  const SharedFile* file = library_.find(downloader.file, peer.key.address);
-  if (file == nullptr) return;
-  const auto piece =
-      downloader.ranges.take(settings_.compress && file->compressible && peer.features.compression);
-  downloader.reading = ++reads_;
-  library_.read({downloader.file, piece.range, piece.may_pack},
-                [this, key = peer.key, read = reads_, range = piece.range](Bytes frames) {
-                  on_read(key, read, range, std::move(frames));
-                });
-}
-
-void Uploads::on_read(const PeerKey& key, std::uint64_t read, ByteRange range, Bytes frames) {
-  Downloader* downloader = find(key);
-  const Peer* peer = board_.find(key);
-  if (downloader == nullptr || downloader->reading != read || peer == nullptr) return;
-  downloader->reading = 0;
-  // The link cannot skip a piece. The client asks for it again when it is called back.
-  if (frames.empty()) return board_.hang_up(*peer);
-
-  downloader->unbroken_bytes += range.length();
-  downloader->watch.excuse(board_.now());
-  const std::uint64_t new_bytes = downloader->note_sent(range);
-  library_.on_sent(key, downloader->file, {range.length(), new_bytes, frames.size()});
-  board_.send(*peer, std::move(frames));
-  downloader->ranges.adapt(board_.queued(*peer) == 0);
-  send_more(*downloader, *peer);
 }
 
 // Slots and the queue.
@@ -210,26 +160,20 @@ void Uploads::set_phase(Downloader& downloader, Phase phase) {
   const auto holds_slot = [](Phase p) { return p == Phase::calling || p == Phase::serving; };
   const auto uses_file = [&](Phase p) { return holds_slot(p) || p == Phase::queued; };
   const Phase old = std::exchange(downloader.phase, phase);
-  if (old == Phase::queued) queue_.erase(downloader.ticket);
+  if (old == Phase::queued) queue_.leave(downloader.ticket);
   if (holds_slot(old)) --slots_in_use_;
   if (holds_slot(phase)) ++slots_in_use_;
-  if (uses_file(old) != uses_file(phase)) count_user(downloader.file, uses_file(phase) ? 1 : -1);
-  downloader.ranges = {};
-  downloader.reading = 0;
-  downloader.unbroken_bytes = 0;
+  if (uses_file(old) != uses_file(phase)) count_user(downloader.file(), uses_file(phase) ? 1 : -1);
+  downloader.delivery.restart();
 }
 
 void Uploads::set_file(Downloader& downloader, const FileKey& file) {
-  if (downloader.file == file) return;
+  if (downloader.file() == file) return;
   if (downloader.phase != Phase::early && downloader.phase != Phase::broken) {
-    count_user(downloader.file, -1);
+    count_user(downloader.file(), -1);
     count_user(file, 1);
   }
-  downloader.file = file;
-  downloader.sent = downloader.maybe_lost = {};
-  downloader.ranges = {};
-  downloader.reading = 0;
-  downloader.unbroken_bytes = 0;
+  downloader.delivery.turn_to(file);
 }
 
 void Uploads::count_user(const FileKey& file, int change) {
@@ -241,16 +185,14 @@ void Uploads::count_user(const FileKey& file, int change) {
 void Uploads::enqueue(Downloader& downloader, bool at_front) {
   set_phase(downloader, Phase::queued);
   downloader.since = board_.now();
-  downloader.ticket = at_front ? -++tickets_ : ++tickets_;
-  queue_[downloader.ticket] = downloader.key;
+  downloader.ticket = queue_.join(downloader.key, at_front);
   fill_slots();
   if (downloader.phase == Phase::queued) tell_rank(downloader);
 }
 
 std::uint32_t Uploads::rank_of(const Downloader& downloader) const {
-  const auto place =
-      downloader.phase == Phase::queued ? queue_.find(downloader.ticket) : queue_.end();
-  return static_cast<std::uint32_t>(std::distance(queue_.begin(), place) + 1);
+  return static_cast<std::uint32_t>(
+      downloader.phase == Phase::queued ? queue_.rank_of(downloader.ticket) : queue_.size() + 1);
 }
 
 void Uploads::tell_rank(const Downloader& downloader) {
@@ -261,7 +203,7 @@ void Uploads::tell_rank(const Downloader& downloader) {
 
 void Uploads::fill_slots() {
   while (slots_in_use_ < settings_.slots && !queue_.empty()) {
-    Downloader& next = downloaders_.at(queue_.begin()->second);
+    Downloader& next = downloaders_.at(queue_.first());
     if (const Peer* peer = board_.find(next.key)) {
       grant(next, *peer);
     } else {
@@ -278,9 +220,9 @@ void Uploads::grant(Downloader& downloader, const Peer& peer) {
     downloader.since = board_.now();
     ++totals_.slots_given;
   }
-  if (downloader.interrupted) downloader.watch.note_return(board_.now());
+  if (downloader.interrupted) downloader.delivery.watch().note_return(board_.now());
   // Asking again for the slot that it holds is no sign of progress.
-  if (is_new_slot || downloader.interrupted) downloader.watch.restart(board_.now());
+  if (is_new_slot || downloader.interrupted) downloader.delivery.watch().restart(board_.now());
   set_phase(downloader, Phase::serving);
   ++downloader.unused_slots;
   Bytes frames = std::exchange(downloader.interrupted, false) ? encode(OutOfParts{}) : Bytes();
@@ -303,7 +245,7 @@ void Uploads::remove(const PeerKey& key) {
 void Uploads::withdraw(const FileKey& file) {
   for (auto at = downloaders_.begin(); at != downloaders_.end();) {
     Downloader& downloader = at->second;
-    if (downloader.file != file) {
+    if (downloader.file() != file) {
       ++at;
       continue;
     }
@@ -335,7 +277,7 @@ void Uploads::tick() {
 }
 
 bool Uploads::look_after(Downloader& downloader) {
-  const SharedFile* file = library_.find(downloader.file, downloader.key.address);
+  const SharedFile* file = library_.find(downloader.file(), downloader.key.address);
   if (file == nullptr) return false;
   switch (downloader.phase) {
     case Phase::early:
@@ -360,8 +302,8 @@ bool Uploads::look_after_slot(Downloader& downloader) {
     enqueue(downloader, false);
     return true;
   }
-  StallWatch& watch = downloader.watch;
-  if (downloader.reading != 0) watch.excuse(now);
+  StallWatch& watch = downloader.delivery.watch();
+  if (downloader.delivery.is_reading()) watch.excuse(now);
   if (!watch.wants_look(now, settings_.stall_timeout)) return true;
   const Backlog backlog = board_.backlog(*peer);
   watch.look(now, board_.written(*peer), backlog);
@@ -381,7 +323,7 @@ bool Uploads::look_after_slot(Downloader& downloader) {
     // dialled, loses nothing.
     ++totals_.stall_call_backs;
     downloader.has_stalled = true;
-    downloader.unbroken_bytes = 0;
+    downloader.delivery.note_stall();
     board_.reach(downloader.source);
   }
   return true;

@@ -83,6 +83,33 @@ TEST_F(Uploading, LeavesAGprsClientAlone) {
   EXPECT_EQ(cache.file_bytes_sent, file.size);
 }
 
+TEST_F(Uploading, HoldsOnePacketForASlowLinkAndManyForAFastOne) {
+  ASSERT_TRUE(finishes_within(downloader(50'000), 70s));
+  EXPECT_EQ(cache.largest_piece, data_per_packet);
+  ASSERT_TRUE(finishes_within(downloader(30'000'000), 2s));
+  EXPECT_GE(cache.largest_piece, 8 * data_per_packet);
+}
+
+TEST_F(Uploading, SendsUnpackedWhileSlowLinksHoldTooMuchThatIsPacked) {
+  Bytes nibbles(1'000'000);
+  seeded_random(1)(nibbles);
+  for (std::uint8_t& byte : nibbles) byte %= 16;
+  file = cache.share(nibbles, true);
+  uploads.configure({.most_held_packed = 1});
+  const auto bytes_for_a_copy = [&] {
+    const std::uint64_t before = cache.wire_bytes_sent;
+    EXPECT_TRUE(finishes_within(downloader(3'000'000), 5s));
+    return cache.wire_bytes_sent - before;
+  };
+  Station& slow = downloader(100'000);
+  world.run_for(3s);
+  slow.downlink = 0;
+  world.run_for(1s);
+  EXPECT_GT(bytes_for_a_copy(), file.size);
+  slow.lose_coverage();
+  EXPECT_LT(bytes_for_a_copy(), file.size * 2 / 3);
+}
+
 TEST_F(Uploading, GivesTcpTimeOnALinkThatLosesPackets) {
   Station& client = downloader(100'000);
   client.downlink = 0;
@@ -212,6 +239,19 @@ TEST(RangeQueues, SkipRepeatsButServeARangeThatIsAskedForAnew) {
   EXPECT_EQ(serve({{20, 30}, {0, 10}}), Starts{0});
   EXPECT_THROW(serve({{90, 101}}), DecodeError);
   EXPECT_THROW(serve({{50, 40}}), DecodeError);
+}
+
+TEST(RangeQueues, JoinRangesOnlyWhereNoPacketWouldCrossAnEnd) {
+  constexpr std::uint64_t packet = data_per_packet;
+  RangeQueue queue;
+  queue.adapt(true);
+  const std::vector<ByteRange> asked{
+      {0, packet}, {packet, packet + 5}, {packet + 5, 2 * packet + 5}, {3 * packet, 9 * packet}};
+  queue.add(asked, 9 * packet);
+  EXPECT_EQ(queue.take(false).range, (ByteRange{0, packet + 5}));
+  EXPECT_EQ(queue.take(false).range, asked[2]);
+  EXPECT_EQ(queue.take(false, packet).range, (ByteRange{3 * packet, 4 * packet}));
+  EXPECT_EQ(queue.take(true).range, (ByteRange{4 * packet, 8 * packet}));
 }
 
 }  // namespace

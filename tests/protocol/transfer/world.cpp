@@ -116,6 +116,7 @@ void Station::read_aich(const FileKey&, PartIndex,
 }
 
 void Station::on_sent(const PeerKey&, const FileKey&, const Sent& sent) {
+  largest_piece = std::max(largest_piece, sent.file_bytes);
   file_bytes_sent += sent.file_bytes;
   new_bytes_sent += sent.new_bytes;
   wire_bytes_sent += sent.wire_bytes;

@@ -44,6 +44,7 @@ class Station : public Network, public Library, public DownloadStore {
   std::vector<int> scores;
   std::vector<std::string> faults;
   std::uint64_t file_bytes_sent = 0;
+  std::uint64_t largest_piece = 0;
   std::uint64_t new_bytes_sent = 0;
   std::uint64_t wire_bytes_sent = 0;
   std::size_t bad_parts = 0;
