@@ -59,6 +59,7 @@ void Serving::read_aich(const FileKey& file, protocol::PartIndex part,
 
 void Serving::on_use_changed(const FileKey& file, bool in_use) {
   parts_.curator.on_use_changed(file, in_use);
+  if (!in_use) parts_.store.close(file);
 }
 
 void Serving::on_sent(const protocol::PeerKey& to, const FileKey& file, const Sent& sent) {

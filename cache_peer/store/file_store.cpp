@@ -1,7 +1,7 @@
 #include "paddock/cache_peer/store/file_store.hpp"
 
 #include <fmt/core.h>
-#include <libdeflate.h>
+#include <isa-l/crc.h>
 
 #include "paddock/protocol/core/decimal.hpp"
 #include "paddock/protocol/wire/reader.hpp"
@@ -21,8 +21,6 @@ using protocol::Bytes;
 using protocol::ByteView;
 using runtime::File;
 
-/// Divides both a block and a part.
-constexpr std::uint64_t chunk_size = 10'240;
 constexpr std::uint64_t crc_size = 4;
 constexpr std::string_view sums_suffix = ".sums";
 
@@ -42,7 +40,7 @@ std::uint64_t leaf_position(const FileKey& file, std::uint64_t offset) {
 Bytes crcs_of(ByteView data) {
   protocol::Writer out;
   for (std::size_t at = 0; at < data.size(); at += chunk_size) {
-    out.u32(libdeflate_crc32(0, &data[at], std::min(chunk_size, data.size() - at)));
+    out.u32(crc32_gzip_refl(0, &data[at], std::min(chunk_size, data.size() - at)));
   }
   return out.take();
 }
@@ -128,6 +126,10 @@ Bytes FileStore::read(const FileKey& file, ByteRange range) const {
              data.begin() + static_cast<std::ptrdiff_t>(range.start - covering.start));
   data.resize(range.length());
   return data;
+}
+
+WarmFile FileStore::open_warm(const FileKey& file) const {
+  return {file.size, path_of(file), sums_path_of(file)};
 }
 
 std::vector<protocol::AichHash> FileStore::aich_leaves(const FileKey& file) const {

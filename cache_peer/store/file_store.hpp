@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "paddock/cache_peer/store/warm_file.hpp"
 #include "paddock/protocol/hash/aich.hpp"
 #include "paddock/protocol/hash/ed2k_hash.hpp"
 
@@ -42,6 +43,8 @@ class FileStore {
   protocol::Bytes read(const FileKey& file, protocol::ByteRange range) const;
   std::vector<protocol::AichHash> aich_leaves(const FileKey& file) const;
   FileSummary summarise(const FileKey& file) const;
+  /// If the file cannot be opened, every read of the result fails.
+  WarmFile open_warm(const FileKey& file) const;
 
   /// Seals every part anew. Returns the hashset if the content is what its name says.
   std::optional<protocol::Hashset> check_whole(const FileKey& file) const;

@@ -1,7 +1,6 @@
 #include "paddock/cache_peer/store/store.hpp"
 
 #include "paddock/protocol/transfer/download/ask_ledger.hpp"
-#include "paddock/protocol/wire/zlib.hpp"
 #include "paddock/runtime/service/log.hpp"
 
 namespace paddock::cache_peer {
@@ -13,13 +12,8 @@ using protocol::SharedFile;
 using std::chrono::system_clock;
 
 /// Enough that a few reads stuck on a slow disk leave the others moving.
-constexpr std::size_t reader_threads = 4;
+constexpr std::size_t reader_threads = 8;
 constexpr std::uint64_t most_unwritten = std::uint64_t{32} << 20;
-
-protocol::Deflater& deflater_of_this_thread() {
-  thread_local protocol::Deflater deflater;
-  return deflater;
-}
 
 }  // namespace
 
@@ -31,6 +25,7 @@ auto Store::while_present(const FileKey& file, Callback callback) {
 template <class Result, class Read>
 void Store::read_off_loop(const FileKey& file, Read read, std::function<void(Result)> done) {
   readers_.submit(
+      file,
       [read, done, report_damage = report_broken(file)]() -> Then {
         try {
           return [done, result = read()]() mutable { done(std::move(result)); };
@@ -62,7 +57,8 @@ Store::Store(runtime::EventLoop& loop, runtime::Log& log, const std::filesystem:
             lost_records_ = true;
           }),
       writer_(loop),
-      readers_(loop, reader_threads) {
+      readers_(loop, reader_threads),
+      warm_(loop, files_) {
   records_.renewing([this] {
     contents_.files = records_->files(strategy_);
     contents_.asks = records_->asks();
@@ -176,6 +172,7 @@ Store::Then Store::finish_file(SharedFile file, double outside_share,
 
 void Store::remove(const FileKey& file) {
   present_.erase(file);
+  warm_.close(file);
   // In this order a crash leaves a record without a file, which costs no room.
   change_records([this, file] {
     files_.remove(file);
@@ -232,12 +229,13 @@ void Store::save_ask(const protocol::UserHash& source, int points) {
 }
 
 void Store::read(const protocol::Library::Read& read, std::function<void(Bytes)> done) {
-  const auto make_frames = [this, read] {
-    return protocol::encode_range(read.file.hash, read.range.start,
-                                  files_.read(read.file, read.range),
-                                  read.may_pack ? &deflater_of_this_thread() : nullptr);
-  };
-  read_off_loop(read.file, make_frames, std::move(done));
+  warm_.read(read, [this, read, done = std::move(done)](Bytes frames) {
+    if (!frames.empty() || !present_.contains(read.file)) return done(std::move(frames));
+    const auto from_disk = [this, read] {
+      return frames_for(read, files_.read(read.file, read.range));
+    };
+    read_off_loop(read.file, from_disk, done);
+  });
 }
 
 void Store::read_aich(const FileKey& file, PartIndex part,

@@ -3,9 +3,10 @@
 #include <atomic>
 #include <map>
 
+#include "paddock/cache_peer/store/disk_queue.hpp"
 #include "paddock/cache_peer/store/file_store.hpp"
 #include "paddock/cache_peer/store/records.hpp"
-#include "paddock/runtime/loop/worker.hpp"
+#include "paddock/cache_peer/store/warm_reader.hpp"
 #include "paddock/runtime/storage/renewable_store.hpp"
 
 namespace paddock::runtime {
@@ -15,7 +16,8 @@ class Log;
 namespace paddock::cache_peer {
 
 /// The files and their records, with all disk work off the loop. Changes run in order on one
-/// thread, so a victim is gone before its room is taken; reads run on several others.
+/// thread, so a victim is gone before its room is taken; reads that need the disk run on
+/// several others.
 class Store {
  public:
   /// What the last run left. Files and records agree in it.
@@ -79,6 +81,8 @@ class Store {
   void read(const protocol::Library::Read& read, std::function<void(protocol::Bytes)> done);
   void read_aich(const FileKey& file, protocol::PartIndex part,
                  std::function<void(std::vector<protocol::AichNode>)> done);
+  /// Nobody downloads the file any more.
+  void close(const FileKey& file) { warm_.close(file); }
 
   /// For readers with threads of their own.
   const FileStore& files() const { return files_; }
@@ -113,7 +117,8 @@ class Store {
   std::uint64_t unwritten_ = 0;
   // Last, so that their threads end before what they use.
   runtime::Worker writer_;
-  runtime::Worker readers_;
+  DiskQueue readers_;
+  WarmReader warm_;
 };
 
 }  // namespace paddock::cache_peer
