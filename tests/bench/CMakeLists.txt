@@ -1,8 +1,16 @@
 # Helpers for the bench_* scripts. They are built only on request.
-file(GLOB index_load_sources CONFIGURE_DEPENDS index_load/*.cpp)
-add_executable(index_load EXCLUDE_FROM_ALL ${index_load_sources})
-target_link_libraries(index_load PRIVATE paddock::runtime paddock_warnings Threads::Threads)
-set_target_properties(index_load PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+foreach(load index_load cache_load)
+  file(GLOB sources CONFIGURE_DEPENDS ${load}/*.cpp)
+  add_executable(${load} EXCLUDE_FROM_ALL ${sources})
+  target_include_directories(${load} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_link_libraries(${load} PRIVATE paddock::runtime paddock_warnings Threads::Threads)
+  set_target_properties(${load} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+endforeach()
+target_link_libraries(cache_load PRIVATE paddock::cache_peer)
+
+add_library(slow_disk MODULE EXCLUDE_FROM_ALL slow_disk.cpp)
+target_link_libraries(slow_disk PRIVATE paddock_warnings)
+set_target_properties(slow_disk PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 
 get_directory_property(helpers BUILDSYSTEM_TARGETS)
 add_custom_target(bench_helpers)

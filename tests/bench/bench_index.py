@@ -15,9 +15,17 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
+from verdicts import Verdicts  # noqa: E402
+
 from support.site import BIN, Site  # noqa: E402
 
 LOAD = BIN.parent / "tests" / "index_load"
+KINDS = {
+    "sources": "source request",
+    "two_words": "two-word search",
+    "one_word": "one-word search",
+    "offer": "offered file",
+}
 
 
 def measure(clients, files_each):
@@ -48,62 +56,37 @@ def cost(run, kind):
     return run[f"{kind}_us"] / run["floor_us"], detail
 
 
-def show(title, run, rows):
-    print(f"\n{title}; the floor takes {run['floor_us']:.1f} us")
-    rows += [
-        ("longest wait, tables growing (ms)", 50, run["growth_wait_ms"], ""),
-        ("longest wait, costly searches (ms)", 50, run["costly_search_wait_ms"], ""),
-        ("longest wait, up to 5,000 leaving (ms)", 50, run["departure_wait_ms"], ""),
-        ("requests left out of the log", 0, run["unlogged"], ""),
-    ]
-    is_met = True
-    for name, target, value, detail in rows:
-        verdict = ""
-        if target is not None:
-            verdict = f"{'ok' if value <= target else 'MISSED'}, target {target:.4g}"
-            is_met &= value <= target
-        print(f"  {name:<40}{value:8.2f}  {verdict:<22}{detail}", flush=True)
-    return is_met
+def show_waits(verdicts, run):
+    verdicts.row("longest wait, tables growing (ms)", run["growth_wait_ms"], most=50)
+    verdicts.row("longest wait, costly searches (ms)", run["costly_search_wait_ms"], most=50)
+    verdicts.row("longest wait, up to 5,000 leaving (ms)", run["departure_wait_ms"], most=50)
+    verdicts.row("traffic of 100,000 clients (% of a core)", run["busy_hour_percent"], most=100)
+    verdicts.row("requests left out of the log", run["unlogged"], most=0)
+
+
+def show_costs(verdicts, title, run, targets):
+    verdicts.heading(f"{title}; the floor takes {run['floor_us']:.1f} us")
+    for kind, name in KINDS.items():
+        verdicts.row(f"{name} / floor", *cost(run, kind), most=targets.get(kind))
 
 
 def main():
     subprocess.run(["ninja", "-C", BIN.parent, "--quiet", "index_load"], check=True)
+    verdicts = Verdicts()
     small = measure(2000, 500)
-    is_met = show(
-        "1,000,000 records from 2,000 clients",
-        small,
-        [
-            ("source request / floor", 1.6, *cost(small, "sources")),
-            ("two-word search / floor", 2.5, *cost(small, "two_words")),
-            ("one-word search / floor", 15, *cost(small, "one_word")),
-            ("offered file / floor", 0.5, *cost(small, "offer")),
-            ("bytes of memory per record", 110, small["bytes_per_record"], ""),
-        ],
-    )
+    targets = {"sources": 1.6, "two_words": 2.5, "one_word": 15, "offer": 0.5}
+    show_costs(verdicts, "1,000,000 records from 2,000 clients", small, targets)
+    verdicts.row("bytes of memory per record", small["bytes_per_record"], most=110)
+    show_waits(verdicts, small)
     if "--quick" not in sys.argv:
         large = measure(15000, 667)
-        is_met &= show(
-            "10,000,000 records from 15,000 clients",
-            large,
-            [
-                (
-                    "source request / floor",
-                    1.5 * cost(small, "sources")[0],
-                    *cost(large, "sources"),
-                ),
-                ("two-word search / floor", None, *cost(large, "two_words")),
-                ("one-word search / floor", None, *cost(large, "one_word")),
-                ("offered file / floor", None, *cost(large, "offer")),
-                (
-                    "bytes of memory per record",
-                    small["bytes_per_record"],
-                    large["bytes_per_record"],
-                    "",
-                ),
-                ("bytes of memory per client", 4096, large["bytes_per_client"], ""),
-            ],
-        )
-    return 0 if is_met else 1
+        targets = {"sources": 1.5 * cost(small, "sources")[0]}
+        show_costs(verdicts, "10,000,000 records from 15,000 clients", large, targets)
+        most = small["bytes_per_record"]
+        verdicts.row("bytes of memory per record", large["bytes_per_record"], most=most)
+        verdicts.row("bytes of memory per client", large["bytes_per_client"], most=4096)
+        show_waits(verdicts, large)
+    return 0 if verdicts.all_met else 1
 
 
 if __name__ == "__main__":

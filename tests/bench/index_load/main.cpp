@@ -54,6 +54,17 @@ struct Server {
 
 void report(std::string_view name, double value) { fmt::print("{} {:.2f}\n", name, value); }
 
+Bytes ask_sources(std::uint64_t file) { return encode(GetSources{Library::key(file)}); }
+
+Bytes search_one_word(std::uint64_t file) {
+  return encode(Search{{Keywords{Library::word(file, 1)}}});
+}
+
+Bytes search_two_words(std::uint64_t file) {
+  return encode(Search{combine(Combination::Operator::both, {Keywords{Library::word(file, 0)}},
+                               {Keywords{Library::word(file, 3)}})});
+}
+
 /// The longest that one more client waits for an answer while `stage` runs. A wait counts only as
 /// far as the server was working, so that other programs on the machine add less to it.
 double longest_wait_ms(const Server& server, const std::function<void()>& stage) {
@@ -63,7 +74,7 @@ double longest_wait_ms(const Server& server, const std::function<void()>& stage)
     for (; !stop.stop_requested(); std::this_thread::sleep_for(10ms)) {
       const auto start = std::chrono::steady_clock::now();
       const double cpu_before = server.cpu_us();
-      bystander.send(encode(GetSources{Library::key(0)}));
+      bystander.send(ask_sources(0));
       bystander.await(found_sources);
       const std::chrono::duration<double, std::milli> waited =
           std::chrono::steady_clock::now() - start;
@@ -98,6 +109,7 @@ class Load {
     report("bytes_per_record", (index_.resident_bytes() - empty) / records);
 
     measure_requests();
+    measure_busy_hour();
     report("costly_search_wait_ms", longest_wait_ms(index_, [&] { search_everything(); }));
     report("departure_wait_ms", longest_wait_ms(index_, [&] {
              for (int i = 0; i < 5000 && !callers_.empty(); ++i) callers_.pop_back();
@@ -117,33 +129,57 @@ class Load {
     constexpr std::size_t at_once = 4;
     for (std::size_t i = 0; i < clients_ + at_once; ++i) {
       if (i >= at_once) callers_[i - at_once].await(found_sources);
-      if (i >= clients_) continue;
-      std::set<std::uint64_t> share;
-      while (share.size() < files_each_) share.insert(library_.draw(random_));
-      OfferFiles packet;
-      for (const std::uint64_t file : share) {
-        offered_.push_back(file);
-        packet.files.push_back(Library::record(file));
-        if (packet.files.size() == 200) callers_[i].send(encode(std::exchange(packet, {})));
-      }
-      callers_[i].send(encode(packet));
-      callers_[i].send(encode(GetSources{Library::key(offered_.back())}));
+      if (i < clients_) offer_share(callers_[i]);
     }
+  }
+
+  /// Ends with a source request, whose answer shows that the offers have been taken.
+  void offer_share(const Caller& caller) {
+    std::set<std::uint64_t> share;
+    while (share.size() < files_each_) share.insert(library_.draw(random_));
+    OfferFiles packet;
+    for (const std::uint64_t file : share) {
+      offered_.push_back(file);
+      packet.files.push_back(Library::record(file));
+      if (packet.files.size() == 200) caller.send(encode(std::exchange(packet, {})));
+    }
+    caller.send(encode(packet));
+    caller.send(ask_sources(offered_.back()));
+  }
+
+  std::uint64_t any_offered() { return offered_[random_() % offered_.size()]; }
+
+  /// The traffic of 100,000 clients, one request at a time and spread over all links. Each asks for
+  /// sources every 20 s, searches every 10 minutes, and comes back with a new share every hour.
+  void measure_busy_hour() {
+    constexpr std::size_t seconds = 4;
+    constexpr std::size_t requests = 5000 * seconds;
+    const double cpu_before = index_.cpu_us();
+    const auto start = std::chrono::steady_clock::now();
+    for (std::size_t i = 0; i < requests; ++i) {
+      std::this_thread::sleep_until(start + i * 200us);
+      Caller& caller = callers_[i % callers_.size()];
+      if (i % 180 == 0) {
+        caller = Caller(index_.port, static_cast<std::uint32_t>(clients_ + i));
+        offer_share(caller);
+        caller.await(found_sources);
+      }
+      if (i % 30 == 0) {
+        caller.send(i % 60 == 0 ? search_one_word(any_offered()) : search_two_words(any_offered()));
+        caller.await(search_results);
+      }
+      caller.send(ask_sources(any_offered()));
+      caller.await(found_sources);
+    }
+    index_.wait_until_idle();
+    report("busy_hour_percent", (index_.cpu_us() - cpu_before) / 1e4 / seconds);
   }
 
   /// Turns on the floor and on the index alternate, so that both meet the same machine.
   void measure_requests() {
-    const auto keyword = [](std::uint64_t file, std::size_t position) {
-      return SearchExpression{Keywords{Library::word(file, position)}};
-    };
-    const Kind sources{"sources", 400, found_sources,
-                       [](std::uint64_t file) { return encode(GetSources{Library::key(file)}); }};
-    const Kind two_words{"two_words", 200, search_results, [&](std::uint64_t file) {
-                           return encode(Search{combine(Combination::Operator::both,
-                                                        keyword(file, 0), keyword(file, 3))});
-                         }};
-    const Kind one_word{"one_word", 30, search_results,
-                        [&](std::uint64_t file) { return encode(Search{keyword(file, 1)}); }};
+    const Kind sources{"sources", 400, found_sources, ask_sources};
+    const Kind two_words{"two_words", 200, search_results, search_two_words};
+    const Kind one_word{"one_word", 30, search_results, search_one_word};
     for (int turn = 0; turn < 5; ++turn) {
       measure({"floor", sources.rounds, sources.reply, sources.request}, floor_, floor_callers_);
       for (const Kind& kind : {sources, two_words, one_word}) measure(kind, index_, callers_);
@@ -152,7 +188,7 @@ class Load {
 
   void measure(const Kind& kind, const Server& server, std::deque<Caller>& callers) {
     std::vector<Bytes> requests(kind.rounds * askers);
-    for (Bytes& request : requests) request = kind.request(offered_[random_() % offered_.size()]);
+    for (Bytes& request : requests) request = kind.request(any_offered());
     double items = 0;
     double bytes = 0;
     const auto count_items = [&](ByteView body) {

@@ -1,54 +1,24 @@
 #include "sockets.hpp"
 
-#include <netinet/tcp.h>
 #include <sys/epoll.h>
 
 #include <map>
-#include <system_error>
 
+#include "loopback.hpp"
 #include "paddock/protocol/server/client_messages.hpp"
-#include "paddock/runtime/net/socket_address.hpp"
 
 namespace paddock::bench {
-namespace {
 
 using namespace protocol;
 
-template <class Result>
-Result checked(Result result, const char* what) {
-  if (result < 0) throw std::system_error(errno, std::generic_category(), what);
-  return result;
-}
-
-/// Sockets that a listener accepts take its options over.
-runtime::Descriptor bound_socket(Endpoint local) {
-  runtime::Descriptor socket(checked(::socket(AF_INET, SOCK_STREAM, 0), "socket"));
-  const int on = 1;
-  setsockopt(socket.get(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
-  setsockopt(socket.get(), SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);
-  sockaddr_in address = runtime::to_socket_address(local);
-  checked(bind(socket.get(), runtime::generic(address), sizeof address), "bind");
-  return socket;
-}
-
-}  // namespace
-
-Caller::Caller(std::uint16_t server_port, std::uint32_t number)
-    : socket_(bound_socket({{0x7F100001 + 2 * number}, 0})) {
-  const timeval patience{.tv_sec = 60};
-  setsockopt(socket_.get(), SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
-  sockaddr_in server = runtime::to_socket_address({localhost, server_port});
-  checked(connect(socket_.get(), runtime::generic(server), sizeof server), "connect");
+Caller::Caller(std::uint16_t server_port, std::uint32_t number) : socket_(client_socket(number)) {
+  set_option(socket_, SOL_SOCKET, SO_RCVTIMEO, timeval{.tv_sec = 60});
+  connect_to(socket_, server_port);
   send(encode(Login{.nick = "bench", .features = {true, true, true, true}}));
   await(0x40);
 }
 
-void Caller::send(ByteView frames) const {
-  while (!frames.empty()) {
-    const auto sent = checked(::send(socket_.get(), frames.data(), frames.size(), 0), "send");
-    frames = frames.subspan(static_cast<std::size_t>(sent));
-  }
-}
+void Caller::send(ByteView frames) const { send_all(socket_, frames); }
 
 std::size_t Caller::await(std::uint8_t opcode, const std::function<void(ByteView)>& on_body) {
   while (true) {
