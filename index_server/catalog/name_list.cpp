@@ -12,6 +12,17 @@ std::size_t roomy_capacity(std::size_t size) {
   return std::min((size + size / 4 + 2) / 4 * 4 + 2 + (size < 2 ? 4 : 0), NameList::block_size);
 }
 
+/// Moves the start of `ids` towards `wanted`, which must not be above them all.
+bool advance_to(std::span<const NameId>& ids, NameId wanted) {
+  constexpr std::size_t stride = 16;
+  if (ids.size() < stride) return std::ranges::find(ids, wanted) != ids.end();
+  while (ids[stride - 1] < wanted) ids = ids.last(std::max(ids.size() - stride, stride));
+  // With a fixed length and no branch, this compiles to a few vector instructions.
+  int hits = 0;
+  for (std::size_t i = 0; i < stride; ++i) hits += static_cast<int>(ids[i] == wanted);
+  return hits != 0;
+}
+
 }  // namespace
 
 NameList::Block NameList::Block::copy(std::size_t first, std::size_t new_capacity) const {
@@ -87,6 +98,18 @@ std::span<const NameId> NameList::run_from(NameId first) const {
   }
   if (first <= ids.front()) return ids;
   return {std::ranges::lower_bound(ids, first), ids.end()};
+}
+
+std::size_t NameList::copy_members(std::span<const NameId> sorted, NameId* out) const {
+  std::size_t count = 0;
+  std::span<const NameId> run;
+  for (const NameId id : sorted) {
+    if (run.empty() || id > run.back()) run = run_from(id);
+    if (run.empty()) break;
+    out[count] = id;
+    count += static_cast<std::size_t>(advance_to(run, id));
+  }
+  return count;
 }
 
 }  // namespace paddock::index_server

@@ -25,6 +25,9 @@ class NameList {
   }
   /// The next ids from `first` on, up to the end of their block. Empty only at the list's end.
   std::span<const NameId> run_from(NameId first) const;
+  /// Copies those of the `sorted` ids that are in the list to `out`, which may be the same place.
+  /// Returns how many. It walks the list, and so suits one that is not very much longer.
+  std::size_t copy_members(std::span<const NameId> sorted, NameId* out) const;
 
  private:
   struct Block {

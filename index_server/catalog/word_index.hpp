@@ -21,20 +21,16 @@ absl::InlinedVector<WordKey, 32> words_in_name(std::string_view name);
 class WordFilter {
  public:
   void add(WordKey word) {
-    auto bits = static_cast<std::uint64_t>(word);
-    for (std::uint16_t& part : parts_) {
-      part |= static_cast<std::uint16_t>(1U << (bits % 16));
-      bits /= 16;
+    const auto key = static_cast<std::uint64_t>(word);
+    for (int part = 0; part < 4; ++part) {
+      bits_ |= std::uint64_t{1} << (16 * part + (key >> 4 * part) % 16);
     }
   }
 
-  bool may_have_all(const WordFilter& wanted) const {
-    return ((wanted.parts_[0] & ~parts_[0]) | (wanted.parts_[1] & ~parts_[1]) |
-            (wanted.parts_[2] & ~parts_[2])) == 0;
-  }
+  bool may_have_all(const WordFilter& wanted) const { return (wanted.bits_ & ~bits_) == 0; }
 
  private:
-  std::array<std::uint16_t, 3> parts_{};
+  std::uint64_t bits_ = 0;
 };
 
 /// What orders a name among search results.

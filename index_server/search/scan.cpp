@@ -7,6 +7,9 @@ namespace {
 constexpr std::size_t effort_per_step = 60'000;
 constexpr std::size_t effort_of_term = 20;
 
+/// Walking a list costs less than reading the filters of candidates that are a 24th as many.
+constexpr std::size_t longest_walk = 24;
+
 /// Starts to load the names, and then what they point to.
 template <class Item, class NameOf>
 void prefetch_records(const Catalog& catalog, std::span<const Item> items, NameOf name_of) {
@@ -47,13 +50,15 @@ bool Scan::step() {
   Batch spare;
   Batch kept;
   for (effort_ = 0; effort_ < effort_per_step;) {
-    const std::span<const NameId> candidates = next_candidates(spare);
+    std::span<const NameId> candidates = next_candidates(spare);
     if (candidates.empty()) return true;
     effort_ += candidates.size() + effort_of_term;
-    const std::span<const NameId> ids = promising(candidates, kept);
-    if (!is_one_word() || any_file_may_repeat_) prefetch_records(catalog_, ids, std::identity());
+    const bool have_words = intersect(candidates, kept);
+    const bool are_matches = have_words && plan_.words_decide;
+    const std::span<const NameId> ids = promising(candidates, have_words, kept);
+    if (!are_matches || any_file_may_repeat_) prefetch_records(catalog_, ids, std::identity());
     matches_.reserve(std::min(ids.size(), 2 * limit_ + 1));
-    for (const NameId id : ids) consider(id);
+    for (const NameId id : ids) consider(id, are_matches);
   }
   was_interrupted_ = true;
   return false;
@@ -81,8 +86,31 @@ std::span<const NameId> Scan::next_candidates(Batch& spare) {
   return std::span(spare).first(count);
 }
 
+/// Drops the candidates that the lists of other required words lack, where those lists are short
+/// enough. True if the rest have all required words.
+bool Scan::intersect(std::span<const NameId>& candidates, Batch& out) {
+  const Cover& cover = plan_.cover;
+  if (cover.everything || cover.words.empty()) return plan_.required.empty();
+  bool have_words = true;
+  for (const WordKey word : plan_.required) {
+    if (word == cover.words.back() || candidates.empty()) continue;
+    const NameList* list = catalog_.names().words().find(word);
+    effort_ += effort_of_term;
+    if (list == nullptr) {
+      candidates = {};
+    } else if (list->rough_size() <= longest_walk * cover.size) {
+      effort_ += candidates.size();
+      candidates = std::span(out).first(list->copy_members(candidates, out.data()));
+    } else {
+      have_words = false;
+    }
+  }
+  return have_words;
+}
+
 /// These loops have no branch on what they read, so the processor waits for many reads at once.
-std::span<const NameId> Scan::promising(std::span<const NameId> candidates, Batch& out) const {
+std::span<const NameId> Scan::promising(std::span<const NameId> candidates, bool have_words,
+                                        Batch& out) const {
   const WordIndex& index = catalog_.names().words();
   const auto keep_if = [&](auto&& is_promising) {
     std::size_t count = 0;
@@ -92,21 +120,25 @@ std::span<const NameId> Scan::promising(std::span<const NameId> candidates, Batc
     }
     candidates = std::span(out).first(count);
   };
-  if (!is_one_word()) {
+  if (!have_words) {
     for (const NameId id : candidates) prefetch(&index.filter(id));
     keep_if([&](NameId id) { return index.filter(id).may_have_all(required_); });
   }
   for (const NameId id : candidates) prefetch(&index.standing(id));
+  // So few will all be needed.
+  if (candidates.size() <= 8) {
+    for (const NameId id : candidates) prefetch(&catalog_.names()[id], sizeof(Name));
+  }
   keep_if([&](NameId id) { return index.standing(id).rank() > rank_to_beat_; });
   return candidates;
 }
 
-void Scan::consider(NameId id) {
+void Scan::consider(NameId id, bool is_known_match) {
   const Standing standing = catalog_.names().words().standing(id);
   if (standing.rank() <= rank_to_beat_) return;
   const bool may_repeat = any_file_may_repeat_ || standing.has_other_names();
   if (may_repeat && taken_.contains(catalog_.names()[id].file)) return;
-  if (!is_one_word() && !is_match(id)) return;
+  if (!is_known_match && !is_match(id)) return;
   if (may_repeat) taken_.insert(catalog_.names()[id].file);
   matches_.push_back({standing.rank(), id});
   if (matches_.size() > 2 * limit_) keep_best();

@@ -31,9 +31,10 @@ class Scan {
   using Batch = std::array<NameId, NameList::block_size>;
 
   std::span<const NameId> next_candidates(Batch& spare);
-  std::span<const NameId> promising(std::span<const NameId> candidates, Batch& out) const;
-  bool is_one_word() const { return plan_.words_decide && plan_.required.size() == 1; }
-  void consider(NameId id);
+  bool intersect(std::span<const NameId>& candidates, Batch& out);
+  std::span<const NameId> promising(std::span<const NameId> candidates, bool have_words,
+                                    Batch& out) const;
+  void consider(NameId id, bool is_known_match);
   bool is_match(NameId id);
   void keep_best();
 

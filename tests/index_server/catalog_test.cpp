@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include <map>
+#include <numeric>
 #include <random>
 #include <set>
 
@@ -62,6 +63,35 @@ TEST(NameList, AgreesWithASet) {
     }
     EXPECT_EQ(read, std::vector(model.lower_bound(NameId{100}), model.end()));
     EXPECT_GE(list.rough_size(), model.size());
+
+    std::vector<NameId> some;
+    for (std::uint32_t id = 0; id < 4100; id += 1 + static_cast<std::uint32_t>(random() % 40)) {
+      some.push_back(NameId{id});
+    }
+    std::vector<NameId> common;
+    std::ranges::set_intersection(some, model, std::back_inserter(common));
+    some.resize(list.copy_members(some, some.data()));
+    EXPECT_EQ(some, common);
+  }
+}
+
+TEST(Catalog, FindsTheNamesWithAllWordsWhateverTheLengthsOfTheirLists) {
+  Catalog catalog;
+  constexpr std::array<std::uint32_t, 5> steps{1, 2, 3, 70, 450};
+  for (std::uint32_t number = 1; number <= 4000; ++number) {
+    std::string name;
+    for (const std::uint32_t step : steps) {
+      if (number % step == 0) name += "by" + std::to_string(step) + ' ';
+    }
+    catalog.offer(sharer(0), {numbered_file(number), name});
+  }
+  for (const std::uint32_t first : steps) {
+    for (const std::uint32_t second : steps) {
+      const Keywords words{"by3 by" + std::to_string(first) + " by" + std::to_string(second)};
+      EXPECT_EQ(search_all(catalog, {words}, 4000).size(),
+                4000 / std::lcm(3U, std::lcm(first, second)))
+          << words.text;
+    }
   }
 }
 
