@@ -90,7 +90,8 @@ def nginx(site):
 
     config = site.folder / "nginx.conf"
     config.write_text(NGINX.format(port=site.cache[1], root=site.data_dir / "cache" / "files"))
-    program = shutil.which("nginx") or "/usr/sbin/nginx"
+    program = shutil.which("nginx", path=f"{BIN.parent / 'tools'}:{os.environ['PATH']}:/usr/sbin")
+    assert program, "nginx is missing; './run bench' unpacks it"
     command = [program, "-e", "stderr", "-p", site.folder, "-c", config]
     with subprocess.Popen(command, **on(SERVER_CPU)) as process:
         try:
