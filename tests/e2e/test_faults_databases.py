@@ -24,6 +24,7 @@ TABLES = {
     "index/publications.db": "listings",
     "cache/cache.db": "sqlite_autoindex_files_1",
     "cache/publications.db": "publications",
+    "cache/publications.db": "publications",
     "cache/usage.db": "usage",
 }
 

@@ -192,7 +192,8 @@ def test_memory_and_descriptors_stay_flat(make_site):
         assert min(churn.counts["files cached"], churn.counts["downloads"]) > 30 * MINUTES
         assert growing(samples) == []
 
-        deadline = time.monotonic() + 60
+        # A call-back that meets a client just as it leaves may last until the idle timeout.
+        deadline = time.monotonic() + 330
         while (kept := open_files(site) - idle) and time.monotonic() < deadline:
             time.sleep(0.5)
         assert not kept
