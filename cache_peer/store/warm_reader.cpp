@@ -2,6 +2,7 @@
 
 #include "paddock/protocol/peer/blank_frames.hpp"
 #include "paddock/protocol/wire/zlib.hpp"
+#include "paddock/runtime/service/descriptors.hpp"
 
 namespace paddock::cache_peer {
 
@@ -55,7 +56,9 @@ void WarmReader::open(Request request) {
 void WarmReader::on_opened(const FileKey& file, Handle handle) {
   const auto waiting = opening_.extract(file);
   for (const Request& request : waiting.mapped()) serve_from(handle, request);
-  if (open_.size() >= most_open_) return release(std::move(handle));
+  if (open_.size() >= most_open_ || runtime::descriptor_headroom() != runtime::Headroom::ample) {
+    return release(std::move(handle));
+  }
   open_.emplace(file, OpenFile{std::move(handle)});
 }
 
