@@ -21,7 +21,9 @@ std::string publication_text(const Json& publication) {
       has("version") ? "version " + text("version") + ", " : "",
       styled(text("state") == "valid" ? Style::good : Style::bad, text("state")),
       has("follows") ? "follows " + text("follows") : "owned by " + text("owner"), text("mode"));
-  if (has("next_check")) {
+  if (publication.at("refreshing")) {
+    lines += ", checking or fetching now";
+  } else if (has("next_check")) {
     const std::chrono::duration<double> wait(publication.at("next_check_in_seconds").get<double>());
     lines += ", next check in " +
              runtime::format_duration(std::chrono::ceil<std::chrono::seconds>(wait));

@@ -156,6 +156,23 @@ TEST_F(FollowerTest, DistrustsValidatorsFromTheSecondOfTheChange) {
   EXPECT_TRUE(check(head, 2));
 }
 
+TEST_F(FollowerTest, KeepsListingWhenAnOriginsEtagChangesWithEachAnswer) {
+  const auto is_listed_meanwhile = [&](const std::string& etag) {
+    const WebHead head{.status = 200, .etag = etag};
+    follower.check_now(now);
+    follower.next_request(1000, now);
+    follower.on_head(head, now);
+    const bool is_listed = replica.is_fit(now);
+    follower.on_result({.head = head, .file = content_number(1)}, now);
+    return is_listed;
+  };
+  check({.status = 200, .etag = "a"}, 1);
+  EXPECT_FALSE(is_listed_meanwhile("b"));
+  EXPECT_TRUE(is_listed_meanwhile("c"));
+  EXPECT_TRUE(is_listed_meanwhile("d"));
+  EXPECT_EQ(replica.held().number, 1U);
+}
+
 TEST_F(FollowerTest, ChecksAgainForAHookThatCameDuringACheck) {
   const WebHead head{.status = 200, .etag = "\"1\""};
   check(head, 1);

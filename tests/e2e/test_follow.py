@@ -89,7 +89,7 @@ def test_the_old_version_leaves_searches_before_a_slow_download_ends(origin, fol
     site = follow(f"{origin.url}/slow/map")
     wait_until_current(site, small)
     origin.put("map", edition(2, 5_000_000).data)
-    wait_for(site, state="stale")
+    wait_for(site, state="stale", refreshing=True)
     wait_until(lambda: found(site) == [], "the old version to go")
     assert Downloader().download(site.cache, small) == small.data
 

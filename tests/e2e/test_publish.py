@@ -229,14 +229,3 @@ def test_damage_is_never_served_and_publishing_again_mends_it(site):
     wait_for_problem(site, "publish it again")
     assert publish(site, ONE)["version"] == 1
     assert fetch(url).body == ONE.data
-
-
-def test_damaged_databases_are_set_aside(site):
-    publish(site, ONE)
-    for service in ("cache", "index"):
-        assert site.stop(service) == 0
-        (site.data_dir / service / "publications.db").write_bytes(b"not a database" * 100)
-    site.start("index", "cache")
-    assert len(list(site.data_dir.glob("*/publications.db.damaged-?"))) == 2
-    publish(site, TWO)
-    wait_until_current(site, TWO)

@@ -99,7 +99,7 @@ bool Follower::is_behind_us(const WebHead& head) const {
 
 void Follower::on_head(const WebHead& head, const Moment& now) {
   // The old version leaves searches now, and not only when a long download ends.
-  if (shows_change(head, publication().validators()) && !is_behind_us(head)) {
+  if (!has_cried_wolf_ && shows_change(head, publication().validators()) && !is_behind_us(head)) {
     publication().set_owner_state(ReplicaState::stale, now);
   }
 }
@@ -119,6 +119,7 @@ std::optional<FileVersion> Follower::on_result(const WebResult& result, const Mo
       publication().validators().are_reliable = false;
       check_now(now);
     }
+    has_cried_wolf_ = false;
     publication().set_owner_state(ReplicaState::valid, now);
     confirm(now);
     end_check(CheckResult::unchanged, now);
@@ -130,6 +131,7 @@ std::optional<FileVersion> Follower::take_download(const WebResult& result, cons
   const Record& record = publication().record();
   const bool is_first = !record.is_live();
   const bool is_new = is_first || record.current.file != result.file;
+  if (!is_new && shows_change(result.head, publication().validators())) has_cried_wolf_ = true;
   found_ = is_new ? CheckResult::changed : CheckResult::unchanged;
   publication().add_version(result.file, now, result.head.paddock_version);
   // Whatever the clocks say, a Paddock origin in this cluster had the name first.

@@ -39,6 +39,8 @@ class Follower final : public Refresher {
   runtime::FollowConfig config_;
   std::optional<Record> rival_;
   bool is_conditional_ = false;
+  /// The validators changed for the same content, and have not held still since.
+  bool has_cried_wolf_ = false;
   /// What the check found, while its download is being stored.
   policy::CheckResult found_ = policy::CheckResult::unchanged;
   bool is_storing_ = false;

@@ -61,6 +61,7 @@ void add_schedule(Json& json, const Steward& steward, const Moment& now) {
   json["ttr_min_seconds"] = to_the_millisecond(terms.ttr_min);
   json["ttr_max_seconds"] = to_the_millisecond(terms.ttr_max);
   json["ttr_seconds"] = to_the_millisecond(refresher.schedule().ttr());
+  json["refreshing"] = steward.is_refreshing();
   json["last_check"] = time_or_null(refresher.last_check_ms());
   json["next_check"] = time_or_null(next ? now.unix_ms + std::llround(wait.count() * 1000) : 0);
   json["next_check_in_seconds"] = next ? Json(to_the_millisecond(wait)) : Json();

@@ -318,6 +318,7 @@ void Steward::report() {
   const FileVersion& held = publication_.held();
   if (std::exchange(reported_version_, held).number != held.number && held.number > 0) {
     counters.versions.add();
+    if (!publication_.is_ours()) publish_problem_.clear();
     log.info("\"{}\" is at version {} ({})", name, held.number, held.file.hash.hex());
   }
   // The texts have times in them, so only the first of a run is logged.

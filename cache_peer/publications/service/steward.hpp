@@ -45,6 +45,7 @@ class Steward {
   const Follower* follower() const { return dynamic_cast<const Follower*>(refresher_.get()); }
   const std::optional<Incoming>& incoming() const { return incoming_; }
   bool is_watched() const;
+  bool is_refreshing() const { return request_ || storing_; }
   bool is_saved() const { return saved_ == publication_.saved(); }
   /// Empty if all is well.
   std::string problem() const;

@@ -22,9 +22,10 @@ function nextCheck({ role, mode, next_check_in_seconds: seconds }) {
   return seconds < 0.1 ? "now" : `in ${duration(seconds)}`;
 }
 
-function note({ problem, incoming, state, listed }) {
+function note({ problem, incoming, refreshing, state, listed }) {
   if (problem) return quoted(problem);
   if (incoming) return "A new version is coming in.";
+  if (refreshing && !listed) return "The current version is being fetched.";
   return state === "stale" && listed ? "Listed, as it is within this site's tolerance." : "";
 }
 
