@@ -6,7 +6,8 @@ namespace paddock::cache_peer {
 
 std::optional<std::string> Publication::bar_to_publishing() const {
   if (!record().is_live()) return std::nullopt;
-  if (record().claim.site != home_.site) {
+  // The claim keeps the name that the site had then.
+  if (!is_ours() && record().claim.site != home_.site) {
     return "it belongs to the site " + record().claim.site + ", and only its owner can change it";
   }
   if (record().is_followed) return "it follows a URL; change the file there, or cache.follow";
@@ -110,6 +111,13 @@ void Publication::sign(const Moment& now) {
 
 bool Publication::take(const Record& record, const Moment& now) {
   if (!record.supersedes(saved_.record)) return false;
+  if (is_ours() && saved_.record.is_live() && record.has_ended &&
+      record.claim != saved_.record.claim) {
+    // Another site's publication of the name has ended, which is no reason to end this one.
+    succeed(record, now);
+    return true;
+  }
+  if (record.claim != saved_.record.claim) saved_.highest_listed = 0;
   saved_.record = record;
   // The versions of a claim that lost are no versions of this one.
   if (!record.is_live() || (held().number >= record.current.number && !has_current())) lose_copy();
@@ -129,6 +137,12 @@ void Publication::hold(const FileVersion& version, const Moment& now) {
 void Publication::lose_copy() {
   saved_.held = {};
   saved_.behind_since_ms = 0;
+}
+
+void Publication::note_listed(const Moment& now) {
+  if (const auto version = listed(now)) {
+    saved_.highest_listed = std::max(saved_.highest_listed, version->number);
+  }
 }
 
 void Publication::set_blocked(const protocol::FileHash& hash, bool is_blocked) {
@@ -167,6 +181,7 @@ ReplicaState Publication::state() const {
 bool Publication::is_fit(const Moment& now) const {
   if (held().number == 0) return false;
   if (state() != ReplicaState::stale) return true;
+  if (held().number < saved_.highest_listed) return false;
   const auto& [time, versions] = home_.config.tolerance;
   // Every site hears from the owner itself, whose tolerance is 0, whoever sends it the bytes.
   if (versions && policy::should_forward_version(newest(), held().number,

@@ -44,6 +44,8 @@ struct SavedPublication {
   /// Since when a newer one has existed. 0 while none does.
   std::int64_t behind_since_ms = 0;
   Validators validators;
+  /// The highest version that subscribers have been told of. No earlier one is listed again.
+  policy::Version highest_listed = 0;
 
   bool operator==(const SavedPublication&) const = default;
 };
@@ -82,6 +84,8 @@ class Publication {
 
   void hold(const FileVersion& version, const Moment& now);
   void lose_copy();
+  /// Call this before listed() is told to anyone.
+  void note_listed(const Moment& now);
   void set_blocked(const protocol::FileHash& hash, bool is_blocked);
   Validators& validators() { return saved_.validators; }
 

@@ -1,5 +1,6 @@
 #include "paddock/index_server/publications/listings.hpp"
 
+#include "paddock/protocol/search/query.hpp"
 #include "paddock/runtime/publications/name.hpp"
 
 namespace paddock::index_server {
@@ -23,6 +24,20 @@ void Listings::put(const runtime::Listing& listing) {
   by_name_.emplace(key, listing);
 }
 
+std::vector<FileRecord> Listings::twins_matching(
+    const protocol::SearchExpression& expression) const {
+  std::vector<FileRecord> twins;
+  if (twin_versions_ == 0) return twins;
+  const protocol::Query query(expression);
+  for (const auto& [key, listing] : by_name_) {
+    if (!listing.listed || versions_.at(listing.listed->hash).listed < 2) continue;
+    FileRecord record{
+        .file = *listing.listed, .name = listing.name, .sources = 1, .complete_sources = 1};
+    if (query.matches(record)) twins.push_back(std::move(record));
+  }
+  return twins;
+}
+
 bool Listings::is_outdated(const FileHash& hash, std::string_view name) const {
   if (const runtime::Listing* named = find(name)) {
     return !named->listed || named->listed->hash != hash;
@@ -34,7 +49,9 @@ bool Listings::is_outdated(const FileHash& hash, std::string_view name) const {
 void Listings::count(const runtime::Listing& listing, int change) {
   const auto count_use = [&](const FileHash& hash, int Uses::*kind) {
     Uses& uses = versions_[hash];
+    twin_versions_ -= uses.listed > 1 ? 1 : 0;
     uses.*kind += change;
+    twin_versions_ += uses.listed > 1 ? 1 : 0;
     if (uses.listed == 0 && uses.unlisted == 0) versions_.erase(hash);
   };
   if (listing.listed) count_use(listing.listed->hash, &Uses::listed);

@@ -3,6 +3,7 @@
 #include <absl/container/flat_hash_map.h>
 
 #include "paddock/index_server/vocabulary.hpp"
+#include "paddock/protocol/server/search_expression.hpp"
 #include "paddock/runtime/control/publication_messages.hpp"
 
 namespace paddock::index_server {
@@ -23,6 +24,9 @@ class Listings {
   bool hides(const FileHash& hash, std::string_view name) const {
     return !empty() && is_outdated(hash, name);
   }
+  /// The current versions that the search matches, and that another publication has too. The
+  /// catalog knows each under one name at most, since a cache can offer a file only once.
+  std::vector<FileRecord> twins_matching(const protocol::SearchExpression& expression) const;
   bool has_version(const FileHash& hash) const { return versions_.contains(hash); }
 
  private:
@@ -37,6 +41,7 @@ class Listings {
 
   absl::flat_hash_map<std::string, runtime::Listing> by_name_;
   absl::flat_hash_map<FileHash, Uses> versions_;
+  std::size_t twin_versions_ = 0;
 };
 
 }  // namespace paddock::index_server

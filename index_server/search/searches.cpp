@@ -48,6 +48,7 @@ void Searches::release(runtime::SearchId id) {
 std::optional<runtime::SearchId> Searches::run(runtime::SearchId id,
                                                const protocol::SearchExpression& expression,
                                                Order order) {
+  if (order.skipped.empty()) add_twins(expression, order);
   const bool may_go_further = order.skipped.empty() && !order.is_for_this_site_alone;
   Scan scan(directory_.catalog, expression, order.limit, std::exchange(order.skipped, {}));
   const bool is_scanned = scan.step();
@@ -72,6 +73,23 @@ std::optional<runtime::SearchId> Searches::run(runtime::SearchId id,
     directory_.surroundings.wake();
   }
   return id;
+}
+
+void Searches::add_twins(const protocol::SearchExpression& expression, Order& order) const {
+  auto twins = directory_.rules.listings.twins_matching(expression);
+  if (twins.empty()) return;
+  order.deliver = [&directory = directory_, twins = std::move(twins),
+                   deliver = std::move(order.deliver)](const Page& found) mutable {
+    Page page{.records = found.copy_records(directory.catalog), .more = found.more};
+    for (FileRecord& twin : std::exchange(twins, {})) {
+      if (directory.is_served_by_any_cache(twin.file) &&
+          !directory.rules.hides(twin.file.hash, twin.name) &&
+          std::ranges::find(page.records, twin.file, &FileRecord::file) == page.records.end()) {
+        page.records.push_back(std::move(twin));
+      }
+    }
+    deliver(page);
+  };
 }
 
 bool Searches::work() {

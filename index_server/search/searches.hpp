@@ -71,6 +71,8 @@ class Searches {
   std::optional<runtime::SearchId> run(runtime::SearchId id,
                                        const protocol::SearchExpression& expression, Order order);
   void release(runtime::SearchId id);
+  /// Has the first page also list the publications that the catalog knows by another's name.
+  void add_twins(const protocol::SearchExpression& expression, Order& order) const;
   std::size_t enough_for(const Plan& plan) const;
   bool needs_more(const Plan& plan, const Page& page) const;
   void look_further(runtime::SearchId id, Open& search, const Page& local);

@@ -47,6 +47,14 @@ std::string read_web_url(const YamlValue& value) {
   if (host == text.size() || std::string_view("/?#: ").find(text[host]) != std::string::npos) {
     value.fail("the URL has no host");
   }
+  // One of those letters in a password ends the host early, and the rest would show in messages.
+  const std::size_t host_end = text.find_first_of("/?#", host);
+  const std::string_view authority = std::string_view(text).substr(host, host_end - host);
+  if (text.find('@', host_end) != std::string::npos && authority.find('@') == std::string::npos &&
+      authority.find(':') != std::string::npos) {
+    value.fail(
+        "write '/', '?' and '#' in a password as %2F, %3F and %23, and '@' after a port as %40");
+  }
   // A browser's address bar shows spaces and accents as they are, and people copy from there.
   const std::size_t path = text.find('/', host);
   std::string url;

@@ -65,6 +65,37 @@ TEST_F(PublicationsTest, NoOrderOrRepetitionOfRecordsMovesAVersionBack) {
   }
 }
 
+TEST_F(PublicationsTest, AVersionThatArrivesAfterALaterOneWasListedStaysUnlisted) {
+  south.config.tolerance.versions = 1;
+  replica.set_owner_reachable(true);
+  replica.take(publish(owner, 1), now);
+  replica.hold(owner.record().current, now);
+  publish(owner, 2);
+  const FileVersion third = publish(owner, 3).current;
+  replica.take(publish(owner, 4), now);
+  replica.note_listed(now);
+  replica.hold(third, now);
+  EXPECT_EQ(replica.listed(now).value().number, 4);
+  EXPECT_FALSE(replica.is_fit(now));
+}
+
+TEST_F(PublicationsTest, AnotherSitesEndedPublicationDoesNotEndALiveOne) {
+  publish(owner, 1);
+  owner.end(now);
+  publish(replica, 2);
+  publish(replica, 3);
+  replica.take(owner.record(), now);
+  EXPECT_EQ(replica.listing(now).listed, content_number(3));
+  EXPECT_TRUE(owner.take(replica.record(), now));
+  EXPECT_EQ(owner.listing(now).listed, content_number(3));
+}
+
+TEST_F(PublicationsTest, AnOwnerThatIsRenamedCanStillPublish) {
+  publish(owner, 1);
+  north.site = "far north";
+  EXPECT_EQ(owner.bar_to_publishing(), std::nullopt);
+}
+
 TEST_F(PublicationsTest, OfTwoSitesThatBeganApartTheFirstOwnsTheName) {
   const Record first = publish(owner, 1);
   for (std::uint8_t content = 2; content < 5; ++content) publish(replica, content);

@@ -21,7 +21,8 @@ CREATE TABLE publications (
   last_modified TEXT NOT NULL,
   are_reliable INTEGER NOT NULL,
   origin_version INTEGER NOT NULL,
-  origin_time_ms INTEGER NOT NULL
+  origin_time_ms INTEGER NOT NULL,
+  highest_listed INTEGER NOT NULL
 );
 )sql"};
 
@@ -34,7 +35,8 @@ SavedPublication publication_in(const runtime::Statement& row) {
       decode_record(row.blob(1)),
       {row.count(2), {protocol::Reader(row.blob(3)).file_hash(), row.count(4)}, row.integer(5)},
       row.integer(6),
-      {text(7), text(8), text(9), text(10), row.integer(11) != 0, row.count(12), row.integer(13)}};
+      {text(7), text(8), text(9), text(10), row.integer(11) != 0, row.count(12), row.integer(13)},
+      row.count(14)};
 }
 
 }  // namespace
@@ -55,11 +57,12 @@ std::vector<SavedPublication> PublicationStore::publications() {
 }
 
 void PublicationStore::save(const SavedPublication& publication) {
-  const auto& [record, held, behind_since_ms, known] = publication;
-  database_.prepare("INSERT OR REPLACE INTO publications VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?)")
+  const auto& [record, held, behind_since_ms, known, highest_listed] = publication;
+  database_.prepare("INSERT OR REPLACE INTO publications VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)")
       .run(runtime::publication_key(record.name), encode(record), held.number, held.file.hash.bytes,
            held.file.size, held.published_ms, behind_since_ms, known.url, known.path, known.etag,
-           known.last_modified, known.are_reliable, known.origin_version, known.origin_time_ms);
+           known.last_modified, known.are_reliable, known.origin_version, known.origin_time_ms,
+           highest_listed);
 }
 
 }  // namespace paddock::cache_peer

@@ -66,6 +66,11 @@ bool Shelf::has_whole(const FileKey& file) const {
   return held != nullptr && held->complete;
 }
 
+bool Shelf::is_being_read(const FileKey& file) const {
+  const auto kept = kept_.find(file);
+  return kept != kept_.end() && (kept->second.contains("") || parts_.curator.is_in_use(file));
+}
+
 std::uint64_t Shelf::room_after(const FileKey& replaced) const {
   std::uint64_t taken = 0;
   for (const auto& [file, name] : parts_.curator.pins()) taken += has(file) ? file.size : 0;

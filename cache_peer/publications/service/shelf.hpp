@@ -29,6 +29,8 @@ class Shelf {
   bool has_whole(const FileKey& file) const;
   /// Whole or not.
   bool has(const FileKey& file) const { return parts_.curator.find(file) != nullptr; }
+  /// Over eD2k or HTTP.
+  bool is_being_read(const FileKey& file) const;
   /// The capacity that pins and kept files leave, if `replaced` goes.
   std::uint64_t room_after(const FileKey& replaced) const;
 

@@ -56,6 +56,8 @@ bool Steward::publish(Incoming incoming, std::vector<protocol::Source> sources) 
   if (earlier && earlier->file != file) workshop_.shelf.give_up(earlier->file);
   incoming_since_ = workshop_.now().steady;
   publish_problem_.clear();
+  // The index stores a new name at once. After a restart, only this record can take it back.
+  if (!publication_.record().is_live()) saved_ = {};
   keep_files();
   // In allow-list mode the index must know the version before the cache asks for it.
   if (!workshop_.shelf.has_whole(file)) tell_index(workshop_.now());
@@ -128,6 +130,7 @@ void Steward::settle() {
   review_files(now);
   review_incoming(now);
   keep_files();
+  publication_.note_listed(now);
   tell_index(now);
   serve_waiters(now);
   start_request(now);
@@ -205,8 +208,13 @@ void Steward::keep_files() {
 
 void Steward::start_request(const Moment& now) {
   if (request_) return;
+  const FileKey& old = publication_.held().file;
+  // Once a change is known, do not download it again and again for want of the room that readers
+  // of the old version hold.
+  const bool old_stays =
+      publication_.state() == ReplicaState::stale && workshop_.shelf.is_being_read(old);
   auto request =
-      refresher_->next_request(workshop_.shelf.room_after(publication_.held().file), now);
+      refresher_->next_request(workshop_.shelf.room_after(old_stays ? FileKey() : old), now);
   if (!request) return;
   request_ = workshop_.web.start(std::move(*request),
                                  {[this](const WebHead& head) { tell(&Refresher::on_head, head); },

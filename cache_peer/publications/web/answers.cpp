@@ -37,8 +37,24 @@ bool is_known_to(const WebVisit& visit, const FileVersion& version) {
          timegm(&since) >= version.published_ms / 1000;
 }
 
+/// Whether the visitor will take only another version, as when it resumes a download.
+bool wants_another(const WebVisit& visit, const FileVersion& version) {
+  if (const std::string tags = visit.header("if-match"); !tags.empty()) {
+    return tags != "*" && tags.find(etag_of(version)) == std::string::npos;
+  }
+  std::tm since{};
+  return strptime(visit.header("if-unmodified-since").c_str(), http_date_format, &since) !=
+             nullptr &&
+         timegm(&since) < version.published_ms / 1000;
+}
+
+int status_for(const WebVisit& visit, const FileVersion& version) {
+  if (wants_another(visit, version)) return http_status::precondition_failed;
+  return is_known_to(visit, version) ? http_status::not_modified : http_status::ok;
+}
+
 WebAnswer describe(const WebVisit& visit, const Served& served) {
-  return {is_known_to(visit, served.version) ? http_status::not_modified : http_status::ok,
+  return {status_for(visit, served.version),
           {{"ETag", etag_of(served.version)},
            {"Last-Modified", http_date(served.version.published_ms)},
            {"Paddock-Version", std::to_string(served.version.number)},

@@ -20,6 +20,7 @@ inline constexpr int not_found = 404;
 inline constexpr int wrong_method = 405;
 inline constexpr int conflict = 409;
 inline constexpr int gone = 410;
+inline constexpr int precondition_failed = 412;
 inline constexpr int bad_range = 416;
 inline constexpr int unavailable = 503;
 }  // namespace http_status

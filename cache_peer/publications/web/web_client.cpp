@@ -1,6 +1,7 @@
 #include "paddock/cache_peer/publications/web/web_client.hpp"
 
 #include <atomic>
+#include <deque>
 #include <mutex>
 #include <thread>
 
@@ -33,13 +34,7 @@ class WebClient::Thread {
   }
 
   void add(Order order) {
-    post([this, order = std::move(order)]() mutable {
-      auto transfer =
-          std::make_unique<WebTransfer>(order.request, order.download, order.handlers.on_head);
-      CURL* handle = transfer->handle();
-      curl_multi_add_handle(multi_.get(), handle);
-      running_.emplace(handle, Running{std::move(order), std::move(transfer)});
-    });
+    post([this, order = std::move(order)]() mutable { waiting_.push_back(std::move(order)); });
   }
 
   void post(std::function<void()> task) {
@@ -49,16 +44,17 @@ class WebClient::Thread {
   }
 
  private:
+  static constexpr int burst_ms = 100;
+
   struct Running {
     Order order;
     std::unique_ptr<WebTransfer> transfer;
   };
 
   void run() {
-    // After a restart every publication checks at once, which must not look like an attack.
-    curl_multi_setopt(multi_.get(), CURLMOPT_MAX_HOST_CONNECTIONS, 16L);
     while (!is_stopping_) {
       for (const auto& task : take_tasks()) task();
+      start_some();
       int count = 0;
       curl_multi_perform(multi_.get(), &count);
       while (const CURLMsg* ended = curl_multi_info_read(multi_.get(), &count)) {
@@ -70,9 +66,34 @@ class WebClient::Thread {
         const auto& [handle, running] = *next++;
         if (running.order.interest.expired()) remove(handle);
       }
-      curl_multi_poll(multi_.get(), nullptr, 0, running_.empty() ? 60'000 : 500, nullptr);
+      curl_multi_poll(multi_.get(), nullptr, 0, longest_sleep_ms(), nullptr);
     }
     while (!running_.empty()) remove(running_.begin()->first);
+  }
+
+  /// After a restart every publication checks at once, which must not look like an attack. A limit
+  /// on open connections instead would let slow downloads hold up every check.
+  void start_some() {
+    constexpr int most_at_once = 16;
+    if (const auto now = std::chrono::steady_clock::now(); now >= burst_end_) {
+      burst_end_ = now + std::chrono::milliseconds(burst_ms);
+      started_in_burst_ = 0;
+    }
+    for (; !waiting_.empty() && started_in_burst_ < most_at_once; waiting_.pop_front()) {
+      Order& order = waiting_.front();
+      if (order.interest.expired()) continue;
+      ++started_in_burst_;
+      auto transfer =
+          std::make_unique<WebTransfer>(order.request, order.download, order.handlers.on_head);
+      CURL* handle = transfer->handle();
+      curl_multi_add_handle(multi_.get(), handle);
+      running_.emplace(handle, Running{std::move(order), std::move(transfer)});
+    }
+  }
+
+  int longest_sleep_ms() const {
+    if (!waiting_.empty()) return burst_ms;
+    return running_.empty() ? 60'000 : 500;
   }
 
   std::vector<std::function<void()>> take_tasks() {
@@ -92,6 +113,9 @@ class WebClient::Thread {
 
   std::unique_ptr<CURLM, CURLMcode (*)(CURLM*)> multi_{start_library(), curl_multi_cleanup};
   std::map<CURL*, Running> running_;
+  std::deque<Order> waiting_;
+  std::chrono::steady_clock::time_point burst_end_;
+  int started_in_burst_ = 0;
   std::mutex mutex_;
   std::vector<std::function<void()>> tasks_;
   std::atomic<bool> is_stopping_ = false;
