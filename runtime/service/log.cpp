@@ -14,10 +14,10 @@ struct Log::Output {
   static constexpr std::size_t provoked_burst = 50;
   static constexpr auto provoked_period = std::chrono::seconds(10);
 
-  // Its destructor writes the lines that are left.
+  std::shared_ptr<spdlog::async_logger> logger;
+  // Its destructor writes the lines that are left, and ends the thread before the logger goes.
   std::shared_ptr<spdlog::details::thread_pool> writer =
       std::make_shared<spdlog::details::thread_pool>(queued_lines, 1);
-  std::shared_ptr<spdlog::async_logger> logger;
 
   std::mutex provoked_mutex;
   std::chrono::steady_clock::time_point period_end;

@@ -10,11 +10,12 @@ from pathlib import Path
 
 import pytest
 
+SUPPRESSIONS = Path(__file__).resolve().with_name("tsan_suppressions.txt")
 # Beside ASan, GCC's UBSan writes to stderr whatever it is told. So it aborts, which ASan reports.
 OPTIONS = {
     "ASAN_OPTIONS": "handle_abort=1:detect_stack_use_after_return=1",
     "UBSAN_OPTIONS": "abort_on_error=1:print_stacktrace=1",
-    "TSAN_OPTIONS": "second_deadlock_stack=1",
+    "TSAN_OPTIONS": f"second_deadlock_stack=1:suppressions='{SUPPRESSIONS}'",
 }
 REPORTS = pytest.StashKey[Path]()
 
