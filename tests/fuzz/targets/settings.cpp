@@ -80,7 +80,10 @@ std::vector<std::string> configuration_seeds() {
       "crawler:\n  servers:\n  - &a localhost:1\n  - *a\n  - ed2k://|server|10.0.0.1|2|/\n"
       "  retry_min: 1s\n  searches_per_minute: 1.5\n",
       "---\nradius: {listen: 'localhost:1813', secret: s, clients: 10.0.0.1}\n"
-      "control:\n  blocked_hashes: [a.txt]\ncluster:\n  nats: []\n"};
+      "control:\n  blocked_hashes: [a.txt]\ncluster:\n  nats: []\n",
+      "cluster:\n  nats: [tls://user:word@localhost:4222]\n  name: a\n  replicas: 3\n",
+      "cache:\n  follow:\n  - {name: a.txt, url: 'http://localhost/a b', mode: afca, ttr_min: "
+      "5s}\n"};
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 
 #include "fuzz/harness/memory_file.hpp"
 #include "paddock/runtime/text/timestamp.hpp"
+#include "paddock/sim/peercast/world/recorded_values.hpp"
 #include "paddock/sim/replay/trace.hpp"
 #include "paddock/sim/scenario/assignment.hpp"
 
@@ -66,6 +67,23 @@ bool check_trace(std::string_view text) {
   return attempt<sim::InputError>(count_rows) > 0U;
 }
 
+bool check_recorded_values(std::string_view text) {
+  const MemoryFile file(bytes_of(text));
+  const sim::TraceOptions options{file.path(), sim::ColumnChoice("", sim::Subject::values)};
+  const auto values = attempt<sim::InputError>([&] { return read_recorded_values(options); });
+  if (!values) return false;
+  for (const sim::RecordedValues::Item& item : values->items) {
+    sim::RecordedValues::Change last{0, item.first_value};
+    for (const auto& change : item.changes) {
+      require(std::isfinite(change.value - last.value) && change.value != last.value &&
+                  change.time >= last.time,
+              "an item changes by finite steps, in order of time");
+      last = change;
+    }
+  }
+  return true;
+}
+
 std::vector<std::string> trace_seeds() {
   std::string wide = "\n\xFF\xFE";
   for (const char letter : std::string_view("file\tsize\r\na\t1\r\n")) wide += {letter, '\0'};
@@ -87,6 +105,9 @@ Target traces_target() {
                    "January 2, 2026", "01/02/24 08:00", "8:00"}),
       text_parser("trace", check_trace<false>, trace_seeds()),
       text_parser("trace_with_bad_rows", check_trace<true>, trace_seeds()),
+      text_parser(
+          "recorded_values", check_recorded_values,
+          {"time,item,value\n2,a,1.5\n1,a,-2e3\n3,b,\"1,234\"\n", "item;value\na;1,5\na;1.000\n"}),
   };
 }
 

@@ -1,0 +1,136 @@
+// What joined sites and their caches tell each other, and what publications take from the web.
+
+#include "fuzz/harness/messages.hpp"
+#include "paddock/cache_peer/publications/record.hpp"
+#include "paddock/cache_peer/publications/web/answers.hpp"
+#include "paddock/index_server/cluster/link/messages.hpp"
+#include "paddock/index_server/cluster/rules/rule_version.hpp"
+#include "paddock/runtime/control/publication_messages.hpp"
+#include "paddock/runtime/control/team_messages.hpp"
+#include "paddock/runtime/publications/name.hpp"
+
+namespace paddock::fuzz {
+namespace {
+
+/// `Decode` gives a value, or an optional one.
+template <auto Decode>
+bool check_bus_value(ByteView input) {
+  const auto read = [](ByteView bytes) { return std::optional(Decode(bytes)); };
+  const auto value = attempt<DecodeError>([&] { return read(input); }).value_or(std::nullopt);
+  require(!value || read(encode(*value)) == value, "another site reads what we pass on as we did");
+  return value.has_value();
+}
+
+std::vector<Bytes> envelope_seeds() {
+  using namespace index_server;
+  const protocol::Ipv4 address = some_endpoint.address;
+  const AnnouncedCache cache{CacheLogin{1}, {}, some_endpoint, {true}, true, 2, {address, true}};
+  const std::vector<SiteMessage> messages{
+      Announcement{"site", "1.0", 1, 2, 3, {{address, address}}, {address}, {cache}},
+      Stock{1, 0, 1, {{CacheLogin{1}, small_file, true}}, {{address, "00101012345", ""}}},
+      SnapshotWanted{},
+      Farewell{},
+      Counts{{{CacheId{1}, true, small_file, 1, 2, 3, 4, "name"}}},
+      Call{{5}, {}, some_source},
+      SearchWanted{some_expression()},
+      SearchFound{some_records()},
+      SourcesWanted{large_file},
+      SourcesFound{"name", {some_source, {}}},
+      ErasureWanted{"10.0.0.2"},
+      ErasureDone{1, 2, true}};
+  std::vector<Bytes> seeds;
+  seeds.reserve(messages.size());
+  for (const SiteMessage& message : messages)
+    seeds.push_back(encode(Envelope{SiteId{1}, 2, message}));
+  return seeds;
+}
+
+bool check_team_message(ByteView input) {
+  return check_rewriting(input, [](const Packet& packet) {
+    const auto message = runtime::decode_team_message(packet);
+    return message ? runtime::encode_team_message(*message) : Bytes();
+  });
+}
+
+std::vector<Bytes> team_seeds() {
+  using namespace runtime;
+  const protocol::Ipv4 address = some_endpoint.address;
+  return without_lengths(
+      {encode_team_message(Team{{Teammate{{}, {address}}}, {{address, address}}}),
+       encode_team_message(CallWanted{{5}}),
+       encode_team_message(PinOrder{small_file, true, "name"}),
+       encode_team_message(EraseOrder{1, "10.0.0.2"}), encode_team_message(Erased{1, 2})});
+}
+
+bool check_publication_message(ByteView input) {
+  return check_rewriting(input, [](const Packet& packet) {
+    const auto message = runtime::decode_publication_message(packet);
+    return message ? std::visit([](const auto& one) { return encode(one); }, *message) : Bytes();
+  });
+}
+
+std::vector<Bytes> publication_seeds() {
+  using namespace runtime;
+  return without_lengths(
+      {encode(Listing{{}, "name", 1, false, true, small_file, {large_file.hash}}),
+       encode(ListingVerdict{small_file.hash, true}), encode(PublicationAsked{"name", 1}),
+       encode(PublicationChecked{"name", 1})});
+}
+
+bool check_publication_name(std::string_view typed) {
+  const auto name =
+      attempt<std::invalid_argument>([&] { return runtime::read_publication_name(typed); });
+  if (!name) return false;
+  require(protocol::is_utf8(*name) && name->find_first_of("/\\\n") == std::string::npos,
+          "a publication's name is one line of UTF-8, and no path");
+  require(runtime::read_publication_name(*name) == *name, "other sites take a name as it is");
+  return true;
+}
+
+cache_peer::Record some_publication() {
+  return {.name = "list.txt",
+          .claim = {1, 1000, "site"},
+          .serial = 2,
+          .current = {2, small_file, 5000},
+          .holder = {"id", "http://localhost:1", "pass"},
+          .old = {large_file.hash}};
+}
+
+/// The input is the values of these headers, a line each.
+bool check_web_headers(std::string_view lines) {
+  cache_peer::WebVisit visit;
+  for (const char* name :
+       {"range", "if-range", "if-none-match", "if-modified-since", "authorization"})
+    visit.headers[name] = take_line(lines);
+  bearer_of(visit);
+  static const cache_peer::Record record = some_publication();
+  const auto content = answer_with_content(visit, {record, record.current}).content;
+  require(!content ||
+              (content->range.start < content->range.end && content->range.end <= small_file.size),
+          "a range that is served lies within its file");
+  return content.has_value();
+}
+
+}  // namespace
+
+Target cluster_target() {
+  using index_server::RuleVersion;
+  return {
+      {"envelope", check_bus_value<index_server::decode_envelope>, envelope_seeds()},
+      {"rule",
+       check_bus_value<index_server::decode_rule_version>,
+       {encode(RuleVersion{index_server::RuleKind::pin, small_file, true, 1000, "site", "name",
+                           "why"})}},
+      {"team_message", check_team_message, team_seeds()},
+      {"publication_message", check_publication_message, publication_seeds()},
+      text_parser("publication_name", check_publication_name, {" Liste fu\u0308r 東京.txt\u00A0"}),
+      {"publication_record",
+       check_bus_value<cache_peer::decode_record>,
+       {encode(some_publication())}},
+      text_parser("web_headers", check_web_headers,
+                  {"bytes=10-2999999", "bytes=-5\n\n\"1-0\"\n\nBearer pass",
+                   "bytes=5-\nThu, 01 Jan 1970 00:00:05 GMT\n\nThu, 01 Jan 1970 00:00:01 GMT"}),
+  };
+}
+
+}  // namespace paddock::fuzz
