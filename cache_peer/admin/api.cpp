@@ -4,9 +4,9 @@
 #include <nlohmann/json.hpp>
 
 #include "paddock/cache_peer/admin/gauges.hpp"
-#include "paddock/protocol/core/decimal.hpp"
 #include "paddock/runtime/admin/admin_server.hpp"
 #include "paddock/runtime/admin/json_response.hpp"
+#include "paddock/runtime/admin/parameters.hpp"
 #include "paddock/runtime/service/version.hpp"
 #include "paddock/runtime/text/units.hpp"
 #include "paddock/runtime/usage/usage_format.hpp"
@@ -28,16 +28,6 @@ Store::Saved reply_once_saved(const Reply& reply, const Json& json) {
   return [reply, json](const std::string& failure) {
     failure.empty() ? reply(json_response(json)) : reply_with_failure(reply)(failure);
   };
-}
-
-std::size_t count_parameter(const HttpRequest& request, const std::string& name,
-                            std::size_t fallback, std::size_t most) {
-  const std::string text = request.parameter(name);
-  const auto value = text.empty() ? fallback : protocol::parse_decimal<std::size_t>(text);
-  if (!value || *value > most) {
-    throw std::invalid_argument(fmt::format("{} must be a whole number up to {}", name, most));
-  }
-  return *value;
 }
 
 Json file_json(const FileKey& file, const std::string& name) {
@@ -96,8 +86,8 @@ Json holding_json(const Parts& parts, const Curator::Holding& holding) {
 }
 
 Json files_json(const Parts& parts, const HttpRequest& request) {
-  const std::size_t limit = count_parameter(request, "limit", 100, 1000);
-  const std::size_t offset = count_parameter(request, "offset", 0, UINT32_MAX);
+  const std::size_t limit = count_parameter(request, "limit", {0, 100, 1000});
+  const std::size_t offset = count_parameter(request, "offset", {0, 0, UINT32_MAX});
   auto holdings = parts.curator.holdings();
   const std::size_t end = std::min(holdings.size(), offset + limit);
   std::ranges::partial_sort(holdings, holdings.begin() + static_cast<std::ptrdiff_t>(end), {},
@@ -113,7 +103,7 @@ Json files_json(const Parts& parts, const HttpRequest& request) {
 }
 
 Json events_json(const Parts& parts, const HttpRequest& request) {
-  const std::size_t limit = count_parameter(request, "limit", 100, History::length);
+  const std::size_t limit = count_parameter(request, "limit", {0, 100, History::length});
   Json events = Json::array();
   for (const History::Event& event : parts.history.events()) {
     if (events.size() == limit) break;
@@ -173,7 +163,7 @@ void remove_pin(const Parts& parts, const HttpRequest& request, const Reply& rep
 void send_usage(const Parts& parts, const HttpRequest& request, const Reply& reply) {
   runtime::UsageQuery query = runtime::parse_usage_query(
       request.parameter("from"), request.parameter("to"), request.parameter("subscriber"));
-  const std::size_t limit = count_parameter(request, "limit", 1000, 100'000);
+  const std::size_t limit = count_parameter(request, "limit", {0, 1000, 100'000});
   query.limit = static_cast<std::int64_t>(limit + 1);
   const auto read = [query, limit, reply](runtime::UsageStore& store) {
     std::vector<std::string> rows;

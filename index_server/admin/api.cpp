@@ -4,10 +4,10 @@
 #include <nlohmann/json.hpp>
 
 #include "paddock/index_server/core/index.hpp"
-#include "paddock/protocol/core/decimal.hpp"
 #include "paddock/protocol/link/link.hpp"
 #include "paddock/runtime/admin/admin_server.hpp"
 #include "paddock/runtime/admin/json_response.hpp"
+#include "paddock/runtime/admin/parameters.hpp"
 #include "paddock/runtime/service/version.hpp"
 
 namespace paddock::index_server {
@@ -85,16 +85,11 @@ protocol::SearchExpression search_in(const HttpRequest& request) {
 }
 
 Json popular_files(const Index& index, const HttpRequest& request) {
-  constexpr std::size_t most = 1000;
-  const std::string given = request.parameter("limit");
-  const auto limit = protocol::parse_decimal<std::size_t>(given.empty() ? "50" : given);
-  if (!limit || *limit == 0 || *limit > most) {
-    throw std::invalid_argument(fmt::format("limit must be a number from 1 to {}", most));
-  }
+  const std::size_t limit = count_parameter(request, "limit", {1, 50, 1000});
   const Directory& directory = index.directory();
   const Popularity& popularity = directory.popularity;
   Json files = Json::array();
-  for (const FileKey& key : popularity.most_requested(*limit)) {
+  for (const FileKey& key : popularity.most_requested(limit)) {
     const runtime::FileDemand demand = index.demand_for(key);
     Json& file = files.emplace_back(file_json(key, demand.name));
     file["requests"] = popularity.requests(key);

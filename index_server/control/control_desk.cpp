@@ -7,9 +7,9 @@
 #include "paddock/index_server/demand/request_log.hpp"
 #include "paddock/index_server/presence/pseudonyms.hpp"
 #include "paddock/index_server/wall_clock.hpp"
-#include "paddock/protocol/core/decimal.hpp"
 #include "paddock/protocol/link/link.hpp"
 #include "paddock/runtime/admin/admin_client.hpp"
+#include "paddock/runtime/admin/parameters.hpp"
 #include "paddock/runtime/control/secret.hpp"
 #include "paddock/runtime/service/log.hpp"
 #include "paddock/runtime/text/decode.hpp"
@@ -307,13 +307,8 @@ void ControlDesk::finish_erasure(const std::string& subscriber, const Erasures::
 }
 
 void ControlDesk::list_actions(const Request& request, const Reply& reply) {
-  constexpr std::size_t most = 1'000'000;
-  const std::string given = request.parameter("limit");
-  const auto limit = protocol::parse_decimal<std::size_t>(given.empty() ? "1000" : given);
-  if (!limit || *limit == 0 || *limit > most) {
-    throw std::invalid_argument(fmt::format("limit must be a number from 1 to {}", most));
-  }
-  with_store(reply, [this, reply, count = *limit] {
+  const std::size_t count = count_parameter(request, "limit", {1, 1000, 1'000'000});
+  with_store(reply, [this, reply, count] {
     reply(actions_response(store_.actions(count)));
     return Then();
   });
