@@ -250,3 +250,23 @@ def test_a_pin_stays_with_one_of_a_sites_caches(make_nats, make_site):
     theirs = wait_until(is_shared_out, "the stand-in to let go").pop()
     command(east, "unpin", theirs)
     wait_until(lambda: theirs not in pins_at(north) | pins_at(second), "the unpin")
+
+
+def test_a_list_of_sites_that_is_damaged_or_newer_stops_nothing(make_nats, make_site):
+    north, east = start_sites(make_site, [make_nats().urls] * 2, services=["index"])
+    path = north.data_dir / "index" / "sites.db"
+    wait_until(path.exists, "the list")
+    north.stop("index")
+    path.write_bytes(b"junk" * 5000)
+    wait_until_joined([north.start("index"), east])
+    assert f"{path}.damaged-1" in north.log("index")
+
+    wait_until(path.exists, "a new list")
+    north.stop("index")
+    with contextlib.closing(sqlite3.connect(path)) as database:
+        database.execute("PRAGMA user_version = 99")
+    newer = path.read_bytes()
+    wait_until_joined([north.start("index"), east])
+    assert "are not remembered" in north.log("index")
+    north.stop("index")
+    assert path.read_bytes() == newer
