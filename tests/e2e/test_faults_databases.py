@@ -24,7 +24,6 @@ TABLES = {
     "index/publications.db": "listings",
     "cache/cache.db": "sqlite_autoindex_files_1",
     "cache/publications.db": "publications",
-    "cache/publications.db": "publications",
     "cache/usage.db": "usage",
 }
 
