@@ -74,13 +74,13 @@ bool check_flags(std::string_view lines) {
 std::vector<std::string> configuration_seeds() {
   return {
       "site: a\ndata_dir: ./b\nsecret: c\nsubscribers: [10.0.0.0/8]\nlog_level: info\n",
-      "index:\n  listen: 0.0.0.0:4661\n  source_hiding: first\n  name: \"a\"\n  keep_alive: 5m\n"
-      "  request_log: {enabled: yes, max_size: 1 GiB}\n",
+      ("index:\n  listen: 0.0.0.0:4661\n  source_hiding: first\n  name: \"a\"\n  keep_alive: 5m\n"
+       "  request_log: {enabled: yes, max_size: 1 GiB}\n"),
       "cache:\n\tcapacity: 10 GiB\n\tstrategy: LRU\n\tbeta: 0.5\n\tadvertise: 10.0.0.1\n",
-      "crawler:\n  servers:\n  - &a localhost:1\n  - *a\n  - ed2k://|server|10.0.0.1|2|/\n"
-      "  retry_min: 1s\n  searches_per_minute: 1.5\n",
-      "---\nradius: {listen: 'localhost:1813', secret: s, clients: 10.0.0.1}\n"
-      "control:\n  blocked_hashes: [a.txt]\ncluster:\n  nats: []\n",
+      ("crawler:\n  servers:\n  - &a localhost:1\n  - *a\n  - ed2k://|server|10.0.0.1|2|/\n"
+       "  retry_min: 1s\n  searches_per_minute: 1.5\n"),
+      ("---\nradius: {listen: 'localhost:1813', secret: s, clients: 10.0.0.1}\n"
+       "control:\n  blocked_hashes: [a.txt]\ncluster:\n  nats: []\n"),
       "cluster:\n  nats: [tls://user:word@localhost:4222]\n  name: a\n  replicas: 3\n",
       "cache:\n  follow:\n  - {name: a.txt, url: 'http://localhost/a b', mode: afca, ttr_min: "
       "5s}\n"};
