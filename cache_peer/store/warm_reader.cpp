@@ -71,6 +71,8 @@ void WarmReader::serve_from(const Handle& handle, const Request& request) {
   }
   packers_.submit(
       [handle, request] {
+        // On a full processor the loop comes first, and sends unpacked what cannot be packed.
+        [[maybe_unused]] thread_local const int niceness = nice(5);
         Bytes data(request.read.range.length());
         const protocol::MutableByteView place = data;
         const bool is_warm = handle->read(request.read.range, {&place, 1});
