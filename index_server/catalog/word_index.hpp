@@ -22,7 +22,7 @@ class WordFilter {
  public:
   void add(WordKey word) {
     const auto key = static_cast<std::uint64_t>(word);
-    for (int part = 0; part < 4; ++part) {
+    for (std::uint64_t part = 0; part < 4; ++part) {
       bits_ |= std::uint64_t{1} << (16 * part + (key >> 4 * part) % 16);
     }
   }
