@@ -42,6 +42,8 @@ UsageBook::~UsageBook() { write(true); }
 
 /// The clock may have jumped while the cache was down.
 void UsageBook::check_clock(std::optional<std::chrono::sys_seconds> latest_end) {
+  // Otherwise a jump before the first write would pass for the true time.
+  clock_.at(runtime::wall_clock());
   if (!latest_end || runtime::wall_clock() - *latest_end < runtime::RetentionClock::doubt) return;
   clock_.at(*latest_end);
   log_.warning(

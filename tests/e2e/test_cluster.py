@@ -144,6 +144,19 @@ def test_other_sites_are_asked_before_the_crawler(urls, make_site):
     assert crawler.link.expect(0xFB).read(16) == scarce.hash
 
 
+def test_sources_that_come_after_the_deadline_are_pushed(make_nats, make_cable, make_site):
+    nats = make_nats()
+    cable = make_cable(nats.endpoints[0])
+    hasty = {"cluster": {"deadline": "1ms"}}
+    north, east = start_sites(make_site, [[cable.url], nats.urls], hasty, services=["index"])
+    file = listed("film")
+    owner, asker = sharing(reachable(north), file), Subscriber(east.index)
+    cable.cut()
+    assert asker.sources(file) == []
+    cable.mend()
+    assert asker.next_sources(file) == [owner.source]
+
+
 def test_sources_are_not_hidden_behind_a_cache_that_cannot_be_reached(urls, make_site):
     north, east = start_sites(make_site, [urls] * 2, {"secret": SECRET}, services=["index"])
     file = listed("film")

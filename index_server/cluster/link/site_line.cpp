@@ -36,16 +36,23 @@ void SiteLine::take_answer(Envelope& answer) {
   const auto found = open_.find(answer.ticket);
   if (found == open_.end() || std::erase(found->second.awaited, answer.from) == 0) return;
   found->second.listener.on_answer(answer.from, answer.message);
-  if (found->second.awaited.empty()) open_.extract(found).mapped().listener.on_settled();
+  if (!found->second.awaited.empty()) return;
+  if (const auto on_settled = open_.extract(found).mapped().listener.on_settled) on_settled();
 }
 
 void SiteLine::tick() {
+  // Sources that come after the deadline are still pushed. aMule would not ask again for 800 s.
+  constexpr Duration time_for_late_answers = std::chrono::seconds(10);
   const TimePoint now = surroundings_.now();
   for (auto next = open_.begin(); next != open_.end();) {
     const auto at = next++;
-    if (now >= at->second.deadline || at->second.awaited.empty()) {
-      open_.extract(at).mapped().listener.on_settled();
+    Question& question = at->second;
+    if (now < question.deadline && !question.awaited.empty()) continue;
+    const auto on_settled = std::exchange(question.listener.on_settled, nullptr);
+    if (question.awaited.empty() || now >= question.deadline + time_for_late_answers) {
+      open_.erase(at);
     }
+    if (on_settled) on_settled();
   }
 }
 
