@@ -39,7 +39,7 @@ cluster:
 
 std::filesystem::path find_nats_server() {
   // Where Debian puts it, which is not on an ordinary user's PATH.
-  const std::filesystem::path packaged = "/usr/sbin/nats-server";
+  std::filesystem::path packaged = "/usr/sbin/nats-server";
   try {
     return find_program("nats-server");
   } catch (const std::runtime_error&) {

@@ -16,7 +16,7 @@ void add_sources(FileRecord& record, const FileRecord& twin) {
   if (!record.id.is_high()) std::tie(record.id, record.port) = std::pair(twin.id, twin.port);
 }
 
-void add_result(absl::flat_hash_map<FileKey, FileRecord>& results, FileRecord record) {
+void add_result(absl::flat_hash_map<FileKey, FileRecord>& results, FileRecord&& record) {
   if (const auto twin = results.find(record.file); twin != results.end()) {
     return add_sources(twin->second, record);
   }

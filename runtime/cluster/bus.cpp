@@ -22,7 +22,7 @@ protocol::Ipv4 local_address_of(natsConnection* connection) {
   char* text = nullptr;
   int port = 0;
   if (natsConnection_GetLocalIPAndPort(connection, &text, &port) != NATS_OK) return {};
-  const NatsPointer<char, std::free> owned(text);
+  const std::unique_ptr<char, void (*)(void*)> owned(text, std::free);
   return protocol::Ipv4::parse(text).value_or(protocol::Ipv4());
 }
 
