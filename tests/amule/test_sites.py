@@ -3,6 +3,7 @@
 from support.amule import AMule
 from support.cluster import holders, joined, wait_until_joined
 from support.files import SharedFile
+from support.peers import Seed
 from support.waiting import wait_until
 
 
@@ -15,28 +16,28 @@ def test_files_shared_at_one_site_are_found_and_downloaded_at_the_others(
         for name, url in zip(("north", "east", "south"), urls)
     ]
     wait_until_joined(sites)
-    # Small, since a longer transfer between two aMules on a fast link often stalls.
-    files = [SharedFile("open harbour.avi", 9000), SharedFile("walled garden.avi", 8000)]
-    owners = [
-        AMule(network.host(), north.index, shares=files[:1]),
-        AMule(network.host(), north.index, shares=files[1:], firewalled=True),
-    ]
+    harbour, garden, song = (
+        SharedFile(name, 9000) for name in ("open harbour.avi", "walled garden.avi", "shy song.avi")
+    )
+    # A transfer between two aMules often stalls, so the seeker's sources are scripted.
+    for file, low_id in [(harbour, False), (garden, True)]:
+        host = network.host()
+        with host.entered():
+            Seed(north.index, file, low_id=low_id, address=host.address)
+    owner = AMule(network.host(), north.index, shares=[song], firewalled=True)
     seeker = AMule(network.host(), east.index)
     walled = AMule(network.host(), south.index, firewalled=True)
-    logins = [client.wait_for_login() for client in [*owners, seeker, walled]]
-    assert logins == ["HighID", "LowID", "HighID", "LowID"]
-    wait_until(lambda: len(north.api("index", "search?q=avi")["results"]) == 2, "offers", 120, 0.5)
+    assert [c.wait_for_login() for c in (owner, seeker, walled)] == ["LowID", "HighID", "LowID"]
 
     # aMule asks for sources once in five minutes, so the second file needs one in its result.
-    seeker.search_and_download("garden", files[1])
-    assert seeker.wait_for(files[1]) == files[1].data
-    seeker.search_and_download("harbour", files[0])
-    assert seeker.wait_for(files[0]) == files[0].data
+    for words, file in [("garden", garden), ("harbour", harbour)]:
+        seeker.search_and_download(words, file)
+        assert seeker.wait_for(file) == file.data
 
     # Two firewalled clients meet through a cache, which has it from another site's.
-    seeker.process.kill()
-    assert east.run("paddock", "pin", files[1].link).returncode == 0
-    wait_until(lambda: holders(sites, files[1]) == sites, "the copies", 120)
-    walled.search_and_download("garden", files[1])
-    assert walled.wait_for(files[1]) == files[1].data
-    assert sum(site.metric("cache", "cache_fetched_bytes_total") for site in sites) == files[1].size
+    wait_until(lambda: north.api("index", "search?q=song")["results"], "aMule's offer", 120, 0.5)
+    assert east.run("paddock", "pin", song.link).returncode == 0
+    wait_until(lambda: holders(sites, song) == sites, "the copies", 120)
+    walled.search_and_download("song", song)
+    assert walled.wait_for(song) == song.data
+    assert sum(site.metric("cache", "cache_fetched_bytes_total") for site in sites) == song.size

@@ -82,8 +82,8 @@ std::vector<std::string> configuration_seeds() {
       ("---\nradius: {listen: 'localhost:1813', secret: s, clients: 10.0.0.1}\n"
        "control:\n  blocked_hashes: [a.txt]\ncluster:\n  nats: []\n"),
       "cluster:\n  nats: [tls://user:word@localhost:4222]\n  name: a\n  replicas: 3\n",
-      "cache:\n  follow:\n  - {name: a.txt, url: 'http://localhost/a b', mode: afca, ttr_min: "
-      "5s}\n"};
+      ("cache:\n  follow:\n"
+       "  - {name: a.txt, url: 'http://localhost/a b', mode: afca, ttr_min: 5s}\n")};
 }
 
 }  // namespace
