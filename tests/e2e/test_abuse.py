@@ -14,7 +14,7 @@ from support.control import listed
 from support.files import SharedFile
 from support.index import sharing
 from support.peers import Downloader, Seed
-from support.processes import descriptors, is_sanitized, memory
+from support.processes import is_sanitized, memory, sockets
 from support.subscriber import Subscriber, new_address
 from support.waiting import wait_until
 from support.wire import PACKED, Link, frame, text
@@ -118,13 +118,13 @@ def test_deeply_nested_searches(site):
 @pytest.mark.parametrize("name", CROWD)
 def test_a_storm_of_connections(site, name):
     """From a new address each, and reset at once."""
-    before = descriptors(site.processes[name])
+    before = sockets(site.processes[name])
     for _ in range(3000):
         link = Link.dial(getattr(site, name), new_address())
         link.socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
         link.socket.sendall(frame(0x01, bytes(27))[:20])
         link.socket.close()
-    wait_until(lambda: descriptors(site.processes[name]) <= before + 2, "the sockets to go")
+    wait_until(lambda: sockets(site.processes[name]) <= before + 2, "the sockets to go")
 
 
 def test_one_address_that_reconnects_in_a_storm_is_turned_away_alone(network, make_site):

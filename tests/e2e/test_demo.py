@@ -8,6 +8,8 @@ import signal
 import subprocess
 from pathlib import Path
 
+import pytest
+
 from support.nats import PROGRAM as NATS_SERVER
 from support.processes import children, command_line
 from support.site import BIN
@@ -26,6 +28,8 @@ def start_demo(scratch, *command, **environment):
     )
 
 
+@pytest.mark.full_speed
+@pytest.mark.xdist_group("real_time")
 def test_the_demo_shows_what_the_cache_saves(tmp_path):
     scratch = tmp_path / "a folder: with #odd 'letters'"
     with start_demo(scratch, BIN / "paddock", "demo") as demo:
@@ -44,6 +48,8 @@ def test_the_demo_shows_what_the_cache_saves(tmp_path):
     assert not list(scratch.iterdir())
 
 
+@pytest.mark.full_speed
+@pytest.mark.xdist_group("real_time")
 def test_joined_sites_beat_independent_ones(tmp_path):
     command = (BIN / "paddock", "demo", "--sites", "3", "--json")
     with start_demo(tmp_path, *command, PATH=str(Path(NATS_SERVER).parent)) as demo:

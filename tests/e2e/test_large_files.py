@@ -14,6 +14,7 @@ from support.subscriber import Subscriber
 LINE = 2**32
 
 
+@pytest.mark.full_speed
 def test_bytes_on_both_sides_of_four_gibibytes(make_site, tmp_path):
     if shutil.disk_usage(tmp_path).free < 2 * LINE:
         pytest.skip("it needs 8 GiB of free disk")

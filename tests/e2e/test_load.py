@@ -40,6 +40,8 @@ def report_of(done):
     return json.loads(done.stdout)
 
 
+@pytest.mark.full_speed
+@pytest.mark.xdist_group("real_time")
 def test_the_real_services_and_the_simulator_agree(make_site, tmp_path):
     path = scenario(tmp_path, DRIFT)
     # A machine that is too busy for the first speed gets a slower run.

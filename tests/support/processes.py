@@ -1,5 +1,6 @@
 """Finds the processes that a program under test has started, and what they hold."""
 
+import contextlib
 import os
 import re
 from pathlib import Path
@@ -34,3 +35,12 @@ def descriptors(process):
 
 def is_sanitized(process):
     return bool(re.search("lib[at]san", Path(f"/proc/{process.pid}/maps").read_text()))
+
+
+def sockets(process):
+    """Apart from files, since a service opens some of its databases only when it needs them."""
+    count = 0
+    for descriptor in Path(f"/proc/{process.pid}/fd").iterdir():
+        with contextlib.suppress(FileNotFoundError):
+            count += str(descriptor.readlink()).startswith("socket:")
+    return count
