@@ -1,7 +1,6 @@
 """Finds the processes that a program under test has started, and what they hold."""
 
 import contextlib
-import os
 import re
 from pathlib import Path
 
@@ -27,10 +26,6 @@ def memory(process, field="RssAnon"):
     """A figure of /proc/PID/status, in bytes."""
     status = Path(f"/proc/{process.pid}/status").read_text()
     return 1024 * int(re.search(rf"^{field}:\s+(\d+) kB", status, re.MULTILINE)[1])
-
-
-def descriptors(process):
-    return len(os.listdir(f"/proc/{process.pid}/fd"))
 
 
 def is_sanitized(process):
