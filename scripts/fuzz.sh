@@ -35,11 +35,9 @@ TMPDIR=$(mktemp -d)
 export TMPDIR
 trap 'rm -rf "$TMPDIR"' EXIT
 
-status=0
-for name in "${names[@]}"; do
-  corpus=build-fuzz/corpus/$name
-  findings=build-fuzz/findings/$name
-  log=build-fuzz/$name.log
+fuzz() {
+  local name=$1
+  local corpus=build-fuzz/corpus/$name findings=build-fuzz/findings/$name log=build-fuzz/$name.log
   mkdir -p "$corpus" "$findings"
   if "build-fuzz/bin/fuzz_$name" --seeds="$corpus" --cpu-seconds="$seconds" -max_len=4096 \
     -timeout=30 -rss_limit_mb=1024 -print_final_stats=1 -artifact_prefix="$findings/" "$corpus" \
@@ -50,7 +48,10 @@ for name in "${names[@]}"; do
   else
     grep -av '^#[0-9]' "$log" | tail -n 80
     echo "$name: FAILED; the input is in $findings, and the whole report in $log"
-    status=1
+    return 1
   fi
-done
-exit "$status"
+}
+
+export -f fuzz
+export seconds
+printf '%s\n' "${names[@]}" | xargs -P "$(nproc)" -I NAME bash -c 'fuzz NAME' || exit 1

@@ -2,6 +2,8 @@
 file(GLOB target_sources CONFIGURE_DEPENDS targets/*.cpp)
 list(TRANSFORM target_sources REPLACE ".*/(.*)\\.cpp" "\\1" OUTPUT_VARIABLE names)
 
+set(libraries PkgConfig::curl PkgConfig::deflate PkgConfig::nettle SQLite::SQLite3)
+
 if(PADDOCK_FUZZ)
   foreach(name ${names})
     # Instrumented code is slow to compile, so a fuzzer needs only the folders that it includes.
@@ -13,7 +15,7 @@ if(PADDOCK_FUZZ)
     target_compile_definitions(fuzz_${name} PRIVATE PADDOCK_FUZZ_TARGET=${name}_target)
     target_include_directories(fuzz_${name} PRIVATE ${tests_folder})
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
-    target_link_libraries(fuzz_${name} PRIVATE ${folders} PkgConfig::deflate PkgConfig::nettle)
+    target_link_libraries(fuzz_${name} PRIVATE ${folders} ${libraries})
   endforeach()
   return()
 endif()
@@ -27,7 +29,6 @@ configure_file(harness/all_targets.hpp.in include/fuzz/all_targets.hpp @ONLY)
 # The driver does nothing here, but is compiled and linted.
 paddock_unit_tests(fuzz
   SOURCES replay_test.cpp harness/driver.cpp ${target_sources}
-  LIBRARIES paddock::cache_peer paddock::index_server paddock::sim PkgConfig::deflate
-    PkgConfig::nettle)
+  LIBRARIES paddock::cache_peer paddock::cli paddock::index_server paddock::sim ${libraries})
 target_include_directories(fuzz_tests PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/include)
 target_compile_definitions(fuzz_tests PRIVATE PADDOCK_FUZZ_TARGET=streams_target)

@@ -1,13 +1,21 @@
 // What joined sites and their caches tell each other, and what publications take from the web.
 
+#include <sys/socket.h>
+#include <sys/un.h>
+
+#include <deque>
+
 #include "fuzz/harness/messages.hpp"
 #include "paddock/cache_peer/publications/record.hpp"
+#include "paddock/cache_peer/publications/refresh/roster.hpp"
 #include "paddock/cache_peer/publications/web/answers.hpp"
+#include "paddock/cache_peer/publications/web/transfer.hpp"
 #include "paddock/index_server/cluster/link/messages.hpp"
 #include "paddock/index_server/cluster/rules/rule_version.hpp"
 #include "paddock/runtime/control/publication_messages.hpp"
 #include "paddock/runtime/control/team_messages.hpp"
 #include "paddock/runtime/publications/name.hpp"
+#include "support/scratch_folder.hpp"
 
 namespace paddock::fuzz {
 namespace {
@@ -43,6 +51,15 @@ std::vector<Bytes> envelope_seeds() {
   for (const SiteMessage& message : messages)
     seeds.push_back(encode(Envelope{SiteId{1}, 2, message}));
   return seeds;
+}
+
+bool check_site_record(ByteView input) {
+  const auto site = attempt<DecodeError>([&] { return index_server::read_site_record(input); });
+  if (!site) return false;
+  const Bytes stored = site_record(*site);
+  require(site_record(index_server::read_site_record(stored)) == stored,
+          "a site's record survives being stored");
+  return true;
 }
 
 bool check_team_message(ByteView input) {
@@ -111,6 +128,74 @@ bool check_web_headers(std::string_view lines) {
   return content.has_value();
 }
 
+/// A web server on a socket in a folder, which gives each connection the next piece of a text.
+class ScriptedOrigin {
+ public:
+  ScriptedOrigin() {
+    sockaddr_un address{.sun_family = AF_UNIX};
+    path_.copy(address.sun_path, sizeof address.sun_path - 1);
+    require(bind(listener_.get(), reinterpret_cast<sockaddr*>(&address), sizeof address) == 0 &&
+                listen(listener_.get(), 1) == 0,
+            "a socket can be made in a folder");
+  }
+
+  /// Form feeds divide the answers.
+  CURLcode serve(CURL* handle, std::string_view answers) const {
+    // With this, libcurl looks up no name and dials no address, wherever it is sent.
+    curl_easy_setopt(handle, CURLOPT_UNIX_SOCKET_PATH, path_.c_str());
+    curl_easy_setopt(handle, CURLOPT_REDIR_PROTOCOLS_STR, "http");
+    const std::unique_ptr<CURLM, CURLMcode (*)(CURLM*)> multi(curl_multi_init(),
+                                                              curl_multi_cleanup);
+    curl_multi_add_handle(multi.get(), handle);
+    std::deque<runtime::Descriptor> links;
+    for (int running = 1; running > 0;) {
+      curl_multi_perform(multi.get(), &running);
+      const int link = accept(listener_.get(), nullptr, nullptr);
+      if (link < 0) continue;
+      links.emplace_back(link);
+      const std::string_view answer = answers.substr(0, answers.find('\f'));
+      answers.remove_prefix(std::min(answers.size(), answer.size() + 1));
+      send(link, answer.data(), answer.size(), MSG_DONTWAIT | MSG_NOSIGNAL);
+      shutdown(link, SHUT_WR);
+    }
+    int others = 0;
+    const CURLcode code = curl_multi_info_read(multi.get(), &others)->data.result;
+    curl_multi_remove_handle(multi.get(), handle);
+    return code;
+  }
+
+ private:
+  ScratchFolder folder_;
+  std::string path_ = folder_ / "origin";
+  runtime::Descriptor listener_{socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0)};
+};
+
+/// The input is what an origin answers, and then each server that it redirects to.
+bool check_web_answer(std::string_view answers) {
+  static const ScriptedOrigin origin;
+  constexpr std::uint64_t max_size = 100;
+  cache_peer::WebTransfer transfer(
+      {.url = "http://localhost/a?b", .max_size = max_size, .patience = std::chrono::seconds(1)},
+      {}, [](const cache_peer::WebHead&) {});
+  const cache_peer::WebResult result = transfer.finish(origin.serve(transfer.handle(), answers));
+  const cache_peer::WebHead& head = result.head;
+  require(result.body.size() <= max_size, "no more is kept than max_size");
+  require((head.etag + head.last_modified).find_first_of("\r\n") == std::string::npos,
+          "what is sent back in a header is one line");
+  require(head.path.starts_with('/') && head.date_ms >= 0 && head.modified_ms >= 0,
+          "an answer has a path, and no time before 1970");
+  return result.failure.empty();
+}
+
+std::vector<std::string> web_answer_seeds() {
+  const std::string date = "Thu, 01 Jan 2026 00:00:05 GMT\r\n";
+  return {"HTTP/1.1 200 OK\r\nETag: \"1\"\r\nDate: " + date + "Last-Modified: " + date +
+              "Paddock-Version: 2\r\nContent-Length: 2\r\n\r\nab",
+          "HTTP/1.1 302 Found\r\nLocation: /b\r\nConnection: close\r\nContent-Length: 0\r\n\r\n\f"
+          "HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n1\r\na\r\n0\r\n\r\n",
+          "HTTP/1.0 404 Not Found\r\n\r\ngone"};
+}
+
 }  // namespace
 
 Target cluster_target() {
@@ -130,6 +215,14 @@ Target cluster_target() {
       text_parser("web_headers", check_web_headers,
                   {"bytes=10-2999999", "bytes=-5\n\n\"1-0\"\n\nBearer pass",
                    "bytes=5-\nThu, 01 Jan 1970 00:00:05 GMT\n\nThu, 01 Jan 1970 00:00:01 GMT"}),
+      text_parser("web_answer", check_web_answer, web_answer_seeds()),
+      {"member",
+       check_bus_value<cache_peer::decode_member>,
+       {encode(cache_peer::Member{"site", some_publication().holder})}},
+      {"site_record",
+       check_site_record,
+       {site_record(std::get<index_server::Announcement>(
+           index_server::decode_envelope(envelope_seeds().front()).value().message))}},
   };
 }
 

@@ -6,6 +6,7 @@
 #include "fuzz/harness/messages.hpp"
 #include "paddock/cache_peer/store/file_store.hpp"
 #include "paddock/index_server/control/control_json.hpp"
+#include "paddock/index_server/dashboard/history_json.hpp"
 #include "paddock/index_server/presence/radius.hpp"
 #include "paddock/runtime/admin/access.hpp"
 #include "paddock/runtime/control/cache_messages.hpp"
@@ -131,6 +132,10 @@ bool check_admin_body(std::string_view body) {
   return text.has_value();
 }
 
+bool check_cache_status(std::string_view body) {
+  return index_server::parse_cache_status(body).has_value();
+}
+
 /// A cached file of two chunks, whose checksums can be replaced.
 class SealedFile {
  public:
@@ -189,6 +194,9 @@ Target control_target() {
       {"checksums",
        [sealed](ByteView sums) { return sealed->check_with_sums(sums); },
        {sealed->true_sums()}},
+      text_parser("cache_status", check_cache_status,
+                  {R"({"uptime_seconds": 1, "used_bytes": 2, "served_bytes": 3, "fetched_bytes": 4,
+                       "uplink_saved_bytes": -5, "transit_saved_bytes": 6e0})"}),
   };
 }
 

@@ -4,7 +4,12 @@
 #include "paddock/protocol/wire/text.hpp"
 #include "paddock/runtime/config/config.hpp"
 #include "paddock/runtime/text/decode.hpp"
+#include "paddock/sim/consistency/consistency_model.hpp"
 #include "paddock/sim/load/load_model.hpp"
+#include "paddock/sim/overlay/network/network_model.hpp"
+#include "paddock/sim/overlay/sites/sites_run.hpp"
+#include "paddock/sim/peercast/peercast_model.hpp"
+#include "paddock/sim/replay/replay.hpp"
 #include "paddock/sim/scenario/scenario.hpp"
 #include "paddock/sim/swarm/swarm_model.hpp"
 
@@ -57,6 +62,27 @@ bool check_scenario(std::string_view raw) {
 /// The comparison's model, and the keys that only a live run has.
 void read_live_comparison(sim::ParameterReader& reader) { read_load_model(reader, std::nullopt); }
 
+void read_overlay(sim::ParameterReader& reader) {
+  sim::overlay::read_network_model(reader, {.cache = sim::overlay::read_sites_model(reader).cache});
+}
+
+void read_consistency(sim::ParameterReader& reader) {
+  read_consistency_model(reader, policy::RefreshMode::hybrid);
+}
+
+void read_peercast(sim::ParameterReader& reader) { read_peercast_model(reader, nullptr); }
+
+/// Its seeds are the parameters as a report lists them, so that no key is left for luck to find.
+template <auto ReadModel>
+Parser scenario_parser(std::string_view name) {
+  sim::ParameterReader defaults({});
+  ReadModel(defaults);
+  std::vector<std::string> seeds;
+  for (const sim::Parameter& parameter : defaults.finish())
+    seeds.push_back(parameter.key + ": " + parameter.value + '\n');
+  return text_parser(name, check_scenario<ReadModel>, seeds);
+}
+
 /// The input is the value of --sweep, and then those of --set, a line each.
 bool check_flags(std::string_view lines) {
   static const sim::Scenario base =
@@ -99,6 +125,11 @@ Target settings_target() {
                   {"runs: 2\nduration: 2h\npeers: {count: 100, source_exchange: 5%}\n"
                    "index:\n  source_hiding: [first, off]\nsweep:\n  cache.link: [1 Gbit/s]\n"}),
       text_parser("flags", check_flags, {"cache.capacity=10%,1 GiB\nruns=3\nstrategies=imu,lru"}),
+      scenario_parser<read_overlay>("overlay"),
+      scenario_parser<read_consistency>("consistency"),
+      scenario_parser<read_peercast>("peercast"),
+      scenario_parser<sim::read_replay_model>("replay"),
+      scenario_parser<sim::read_swarm_model>("swarm_keys"),
   };
 }
 

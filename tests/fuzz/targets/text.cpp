@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "fuzz/harness/messages.hpp"
+#include "paddock/cli/get/file_name.hpp"
 #include "paddock/protocol/link/link.hpp"
 #include "paddock/protocol/search/words.hpp"
 #include "paddock/runtime/text/decode.hpp"
@@ -107,6 +108,17 @@ bool check_timestamp(std::string_view text) {
   return true;
 }
 
+bool check_file_name(std::string_view offered) {
+  for (const unsigned copy : {1U, 4'000'000'000U}) {
+    const std::string name = cli::safe_file_name(offered, copy);
+    require(!name.empty() && name.size() <= 255 && runtime::printable(name) == name,
+            "a file's name is printable, and fits a file system");
+    require(name.find_first_of("/\\") == std::string::npos && name[0] != '.' && name[0] != '-',
+            "a file's name is no path or option, and is not hidden");
+  }
+  return true;
+}
+
 std::vector<std::string> link_seeds() {
   const protocol::Hashset parts{{{1}}, {{2}}};
   const auto of_parts =
@@ -141,6 +153,8 @@ Target text_target() {
                    runtime::format_duration(std::chrono::minutes(90)), "7 days"}),
       text_parser("timestamp", check_timestamp,
                   {runtime::format_timestamp({}), "2026-01-31", "2026-01-31 08:00+01:00"}),
+      text_parser("file_name", check_file_name,
+                  {"../a\\b.mp3", "-" + std::string(218, 'a') + "東京.tar.gz"}),
   };
 }
 

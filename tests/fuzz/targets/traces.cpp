@@ -1,4 +1,6 @@
-// The simulator's CSV traces: whole files, and their rows, numbers, sizes and times.
+// The simulator's traces: whole files in CSV and SQLite, and their rows, numbers, sizes and times.
+
+#include <sqlite3.h>
 
 #include <cmath>
 
@@ -7,6 +9,7 @@
 #include "paddock/sim/peercast/world/recorded_values.hpp"
 #include "paddock/sim/replay/trace.hpp"
 #include "paddock/sim/scenario/assignment.hpp"
+#include "support/scratch_folder.hpp"
 
 namespace paddock::fuzz {
 namespace {
@@ -51,13 +54,10 @@ bool check_time_field(std::string_view text) {
   return stamp.day_first || stamp.month_first;
 }
 
-/// The input is the value of --columns on one line, and then the file.
-template <bool SkipBadRows>
-bool check_trace(std::string_view text) {
-  const std::string_view columns = take_line(text);
-  const MemoryFile file(bytes_of(text));
+template <class MakeOptions>
+bool check_trace_file(MakeOptions make_options) {
   const auto count_rows = [&] {
-    sim::Trace trace({file.path(), sim::ColumnChoice(columns), {}, {}, SkipBadRows});
+    sim::Trace trace(make_options());
     for (sim::TraceRow row; trace.next(row);) {
       require(std::abs(row.time) <= 1e12, "a row's time can be counted in intervals");
     }
@@ -65,6 +65,38 @@ bool check_trace(std::string_view text) {
     return trace.rows_read();
   };
   return attempt<sim::InputError>(count_rows) > 0U;
+}
+
+/// The input is the value of --columns on one line, and then the file.
+template <bool SkipBadRows>
+bool check_trace(std::string_view text) {
+  const std::string_view columns = take_line(text);
+  const MemoryFile file(bytes_of(text));
+  return check_trace_file([&] {
+    return sim::TraceOptions{file.path(), sim::ColumnChoice(columns), {}, {}, SkipBadRows};
+  });
+}
+
+/// SQLite cannot open a file that has no name.
+bool check_database(ByteView content) {
+  const ScratchFolder folder;
+  const std::string path = folder.write("trace.db", text_of(content));
+  return check_trace_file([&] { return sim::TraceOptions{path, sim::ColumnChoice("")}; });
+}
+
+Bytes some_database() {
+  sqlite3* opened = nullptr;
+  sqlite3_open(":memory:", &opened);
+  const std::unique_ptr<sqlite3, int (*)(sqlite3*)> database(opened, sqlite3_close);
+  sqlite3_exec(opened,
+               "PRAGMA page_size = 512; CREATE TABLE requests (time_ms, hash, size, subscriber);"
+               "INSERT INTO requests VALUES (1700000000000, x'00ff', 5, -1), "
+               "(1700000000000.5, 'a', '1 KiB', 'b')",
+               nullptr, nullptr, nullptr);
+  sqlite3_int64 size = 0;
+  const std::unique_ptr<std::uint8_t, void (*)(void*)> image(
+      sqlite3_serialize(opened, "main", &size, 0), sqlite3_free);
+  return protocol::copy_of({image.get(), static_cast<std::size_t>(size)});
 }
 
 bool check_recorded_values(std::string_view text) {
@@ -108,6 +140,7 @@ Target traces_target() {
       text_parser(
           "recorded_values", check_recorded_values,
           {"time,item,value\n2,a,1.5\n1,a,-2e3\n3,b,\"1,234\"\n", "item;value\na;1,5\na;1.000\n"}),
+      {"database", check_database, {some_database()}},
   };
 }
 
