@@ -61,7 +61,7 @@ def test_a_broken_off_download_is_called_back(serving, fault):
         link.close()
 
     call = downloader.calls.get(timeout=20)
-    assert [call.receive()[1] for _ in range(2)] == [0x57, 0x55]
+    assert [call.receive()[1] for _ in range(3)] == [0x57, 0x57, 0x55]
     assert start + downloader.transfer(call, FILE, BLOCK) == FILE.data
 
 

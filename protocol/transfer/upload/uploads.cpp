@@ -4,6 +4,18 @@
 #include "paddock/protocol/peer/reask.hpp"
 
 namespace paddock::protocol {
+namespace {
+
+/// aMule 2.3.3 handles the next packet in the middle of handling this one, and then overwrites the
+/// state that it led to. If that is a new slot, it asks for ranges and discards all that comes. So
+/// the next packet is a repeat, which does nothing.
+Bytes end_of_slot() {
+  Bytes frames = encode(OutOfParts{});
+  append(frames, encode(OutOfParts{}));
+  return frames;
+}
+
+}  // namespace
 
 Uploads::Uploads(UploadSettings settings, Switchboard& board, Library& library,
                  FileAnswers::IsSupplier is_supplier)
@@ -225,7 +237,7 @@ void Uploads::grant(Downloader& downloader, const Peer& peer) {
   if (is_new_slot || downloader.interrupted) downloader.delivery.watch().restart(board_.now());
   set_phase(downloader, Phase::serving);
   ++downloader.unused_slots;
-  Bytes frames = std::exchange(downloader.interrupted, false) ? encode(OutOfParts{}) : Bytes();
+  Bytes frames = std::exchange(downloader.interrupted, false) ? end_of_slot() : Bytes();
   append(frames, encode(AcceptUpload{}));
   board_.send(peer, std::move(frames));
 }
@@ -250,7 +262,7 @@ void Uploads::withdraw(const FileKey& file) {
       continue;
     }
     if (const Peer* peer = board_.find(downloader.key)) {
-      if (downloader.phase == Phase::serving) board_.send(*peer, encode(OutOfParts{}));
+      if (downloader.phase == Phase::serving) board_.send(*peer, end_of_slot());
       board_.send(*peer, encode(NoSuchFile{file.hash}));
     }
     set_phase(downloader, Phase::broken);
@@ -298,7 +310,7 @@ bool Uploads::look_after_slot(Downloader& downloader) {
   if (peer == nullptr) return true;
   const TimePoint now = board_.now();
   if (!queue_.empty() && now - downloader.since >= settings_.slot_turn) {
-    board_.send(*peer, encode(OutOfParts{}));
+    board_.send(*peer, end_of_slot());
     enqueue(downloader, false);
     return true;
   }
@@ -312,11 +324,11 @@ bool Uploads::look_after_slot(Downloader& downloader) {
   const bool may_be_busy = !peer->features.is_amule && backlog.undelivered == 0;
 
   if (watch.silence(now) >= settings_.slot_timeout) {
-    board_.send(*peer, encode(OutOfParts{}));
+    board_.send(*peer, end_of_slot());
     board_.hang_up(*peer);
   } else if (watch.take_stall(now, settings_.stall_timeout * (may_be_busy ? 4 : 1))) {
     if (downloader.unused_slots >= most_unused_slots) {
-      board_.send(*peer, encode(OutOfParts{}));
+      board_.send(*peer, end_of_slot());
       return false;
     }
     // The old link stays until the new one stands, so a client that is only slow, and cannot be
