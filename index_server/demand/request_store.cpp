@@ -7,22 +7,42 @@ namespace {
 
 /// Rows go in pieces, so that the write-ahead file stays small.
 constexpr std::int64_t rows_per_deletion = 50'000;
+/// Starting and ending a statement costs more than a row does.
+constexpr std::size_t rows_per_insertion = 64;
+
+std::string insertion_of(std::size_t rows) {
+  std::string sql =
+      "INSERT INTO requests (time_ms, hash, size, subscriber, sources, cached) VALUES";
+  for (std::size_t row = 0; row < rows; ++row) sql += " (?, ?, ?, ?, ?, ?),";
+  sql.pop_back();
+  return sql;
+}
+
+void insert_rows(runtime::Statement& insertion, std::span<const LoggedRequest> rows) {
+  insertion.bind();
+  for (std::size_t row = 0; const auto& [time_ms, request] : rows) {
+    insertion.bind_row(row++, time_ms, ByteView(request.file.hash.bytes), request.file.size,
+                       request.subscriber, request.sources, request.cached);
+  }
+  insertion.next_row();
+}
 
 }  // namespace
 
 RequestStore::RequestStore(const std::filesystem::path& path)
     : database_(path, runtime::request_log_schema),
-      insert_(database_.prepare("INSERT INTO requests (time_ms, hash, size, subscriber, sources, "
-                                "cached) VALUES (?, ?, ?, ?, ?, ?)")) {
+      insert_(database_.prepare(insertion_of(1))),
+      insert_many_(database_.prepare(insertion_of(rows_per_insertion))) {
   database_.execute("PRAGMA journal_size_limit = 4194304; PRAGMA secure_delete = ON");
 }
 
 void RequestStore::append(std::span<const LoggedRequest> rows) {
   if (rows.empty()) return;
   database_.transaction([&] {
-    for (const auto& [time_ms, request] : rows) {
-      insert_.run(time_ms, ByteView(request.file.hash.bytes), request.file.size, request.subscriber,
-                  request.sources, request.cached);
+    while (!rows.empty()) {
+      const std::size_t count = rows.size() >= rows_per_insertion ? rows_per_insertion : 1;
+      insert_rows(count == 1 ? insert_ : insert_many_, rows.first(count));
+      rows = rows.subspan(count);
     }
   });
 }

@@ -30,6 +30,7 @@ class RequestStore {
 
   runtime::Database database_;
   runtime::Statement insert_;
+  runtime::Statement insert_many_;
   /// The rows before this one were found to be from the future, at that time.
   std::int64_t passed_id_ = 0;
   std::int64_t passed_at_ms_ = 0;

@@ -38,11 +38,23 @@ class TcpServer::Connection final : public Transport {
     is_waiting_ = false;
     if (!is_closing_) return session_.resume();
     // Those that were turned away may be many, so they get no time to linger.
+    server_.release_answers();
     if (!session_.is_on_probation()) std::move(socket_).close_gracefully();
     server_.connections_.erase(Key{key_});
   }
 
-  void write(Bytes bytes) override { socket_.write(std::move(bytes)); }
+  void write(Bytes bytes) override {
+    // Larger ones could fill the socket, which the session must see at once.
+    constexpr std::size_t most_held = 1400;
+    if (!held_.empty() || bytes.size() > most_held || socket_.queued() > 0) {
+      release();
+      return socket_.write(std::move(bytes));
+    }
+    held_ = std::move(bytes);
+    server_.note_held_answer(*this);
+  }
+
+  void release() { socket_.write(std::exchange(held_, {})); }
   std::size_t queued() const override { return socket_.queued(); }
 
   void set_reading(bool is_reading) override {
@@ -82,6 +94,8 @@ class TcpServer::Connection final : public Transport {
   Key key_;
   runtime::TcpConnection socket_;
   std::unique_ptr<PortCheck> port_check_;
+  /// An answer that waits to be sent along with other clients'.
+  Bytes held_;
   bool is_waiting_ = false;
   bool is_closing_ = false;
   Session session_;
@@ -128,7 +142,21 @@ void TcpServer::accept(runtime::TcpConnection socket) {
   on_probation_.pop_front();
 }
 
+/// Answering and sending evict each other's code and data from the processor's caches, so they take
+/// turns in batches. An answer waits at most until the sockets that are ready now have been read.
+void TcpServer::note_held_answer(Connection& connection) {
+  constexpr std::size_t batch = 16;
+  holding_.push_back(&connection);
+  holding_.size() < batch ? wake_() : release_answers();
+}
+
+void TcpServer::release_answers() {
+  for (Connection* connection : holding_) connection->release();
+  holding_.clear();
+}
+
 bool TcpServer::work() {
+  release_answers();
   constexpr int most_closed_at_once = 32;
   for (int closed = 0; closed < most_closed_at_once && !waiting_.empty(); ++closed) {
     Connection* connection = find(waiting_.front());

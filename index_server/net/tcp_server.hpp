@@ -19,7 +19,8 @@ class TcpServer {
   TcpServer(runtime::EventLoop& loop, Index& index, Endpoint listen, std::function<void()> wake);
   ~TcpServer();
 
-  /// Resumes one connection that is waiting for it, or destroys a few. False once none is left.
+  /// Sends the answers that are held. Then resumes one connection that is waiting for it, or
+  /// destroys a few. False once none is left.
   bool work();
 
  private:
@@ -27,11 +28,15 @@ class TcpServer {
   using Key = std::uint64_t;
 
   void accept(runtime::TcpConnection socket);
+  void note_held_answer(Connection& connection);
+  void release_answers();
   Connection* find(Key key);
 
   runtime::EventLoop& loop_;
   Index& index_;
   std::function<void()> wake_;
+  /// Emptied before a connection is destroyed.
+  std::vector<Connection*> holding_;
   absl::flat_hash_map<Key, std::unique_ptr<Connection>> connections_;
   Key last_key_ = 0;
   // These may name connections that have ended.

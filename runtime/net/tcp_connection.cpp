@@ -198,10 +198,11 @@ void TcpConnection::start(Handlers handlers) {
 void TcpConnection::write(protocol::Bytes bytes) {
   if (bytes.empty() || state_->ended || state_->failure) return;
   if (queued() > 0) return protocol::append(state_->gathered, bytes);
-  const uv_buf_t buffer{reinterpret_cast<char*>(bytes.data()), bytes.size()};
-  const int written = uv_try_write(state_->stream(), &buffer, 1);
-  if (written < 0 && written != UV_EAGAIN) return state_->end_later(written);
-  const auto taken = static_cast<std::size_t>(std::max(written, 0));
+  // Not uv_try_write(), whose write() goes through the file system's layer first.
+  const ssize_t written =
+      state_->connected ? send(state_->descriptor(), bytes.data(), bytes.size(), MSG_NOSIGNAL) : 0;
+  if (written < 0 && errno != EAGAIN && errno != ENOBUFS) return state_->end_later(-errno);
+  const auto taken = static_cast<std::size_t>(std::max<ssize_t>(written, 0));
   if (taken == bytes.size()) return;
 
   state_->write_later(std::move(bytes), taken);

@@ -31,9 +31,15 @@ class Statement {
   template <class... Values>
   Statement& bind(const Values&... values) {
     reset();
-    [[maybe_unused]] int position = 0;
-    (bind_one(++position, values), ...);
+    bind_row(0, values...);
     return *this;
+  }
+
+  /// For a statement with several rows of parameters, which are counted from 0. Call bind() first.
+  template <class... Values>
+  void bind_row(std::size_t row, const Values&... values) {
+    [[maybe_unused]] auto position = static_cast<int>(row * sizeof...(values));
+    (bind_one(++position, values), ...);
   }
 
   /// Binds, and runs to the end.

@@ -10,8 +10,9 @@ import time
 from support.control import MockCache, listed
 from support.index import sharing, start_index
 from support.site import BIN
-from support.subscriber import Subscriber
+from support.subscriber import Subscriber, wanted
 from support.waiting import wait_until
+from support.wire import frame
 
 FILE = listed("film.avi", 2**33)
 
@@ -42,6 +43,17 @@ def test_requests_are_logged_under_pseudonyms_and_can_be_replayed(make_site):
     replay = subprocess.check_output([BIN / "paddock-sim", "replay", log_of(site), *options])
     # The first client asked twice for one download.
     assert json.loads(replay)["results"][0]["requests"] == 2
+
+
+def test_a_burst_is_logged_whole_and_in_order(make_site):
+    site = start_index(make_site, {"requests_per_minute": 0})
+    client = Subscriber(site.index)
+    files = [listed(f"file {size}", size) for size in range(1, 1000)]
+    client.link.socket.sendall(b"".join(frame(0x19, wanted(file)) for file in files))
+    assert [client.link.expect(0x42).read(16) for _ in files] == [file.hash for file in files]
+    site.stop("index")
+    rows = query(site, "SELECT hash, size FROM requests ORDER BY id")
+    assert rows == [(file.hash, file.size) for file in files]
 
 
 def test_old_rows_go_and_the_file_keeps_to_its_size(make_site):
