@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "paddock/runtime/cluster/bus.hpp"
+#include "paddock/runtime/cluster/interruption.hpp"
 #include "paddock/runtime/storage/file.hpp"
 
 namespace paddock::runtime {
@@ -55,6 +56,19 @@ NatsOptions nats_options(const NatsAccess& access) {
   return options;
 }
 
+NatsConnection connect_to_one(natsOptions* options, const std::string& server) {
+  // The library's timeout leaves out the TLS handshake, where a link that dies would hold it for
+  // ever.
+  const Interruption interruption(std::chrono::seconds(3));
+  natsConnection* made = nullptr;
+  const natsStatus status = natsConnection_Connect(&made, options);
+  if (status == NATS_SSL_ERROR && interruption.is_due()) {
+    throw NatsError(fmt::format("{}: the TLS handshake has timed out", server));
+  }
+  check_nats(status, server);
+  return NatsConnection(made);
+}
+
 }  // namespace
 
 void check_nats(natsStatus status, std::string_view action) {
@@ -79,10 +93,8 @@ NatsConnection connect_to_nats(const ClusterConfig& config, const std::string& c
   for (const std::string& url : config.nats) {
     const std::string server = url.substr(url.find_last_of("@/") + 1);
     try {
-      natsConnection* made = nullptr;
       check_nats(natsOptions_SetURL(options.get(), url.c_str()), server);
-      check_nats(natsConnection_Connect(&made, options.get()), server);
-      return NatsConnection(made);
+      return connect_to_one(options.get(), server);
     } catch (const NatsError& error) {
       faults += fmt::format("{}{}", faults.empty() ? "" : "; ", error.what());
     }

@@ -1,6 +1,7 @@
 """The ways into NATS, and what a site says when one is shut."""
 
 import json
+import socket
 import subprocess
 
 import pytest
@@ -91,6 +92,20 @@ def test_tls_checks_both_ends(make_nats, make_site, tmp_path):
     missing = make_site({"cluster": {"nats": urls, "ca_file": "absent.pem"}})
     result = missing.run("paddock-index", "--check")
     assert result.returncode != 0 and "cluster.ca_file" in result.stderr
+
+
+def test_a_server_that_falls_silent_in_the_tls_handshake_is_given_up(make_site):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        server.settimeout(30)
+        url = f"tls://127.0.0.1:{server.getsockname()[1]}"
+        site = make_site({"cluster": {"nats": [url]}}).start("index")
+        links = []
+        # The bus and the two buckets each have a link.
+        for _ in range(3):
+            links.append(server.accept()[0])
+            links[-1].sendall(b'INFO {"tls_required": true, "max_payload": 1048576}\r\n')
+        trouble_of(site, "the TLS handshake has timed out")
+        assert site.stop("index") == 0
 
 
 def test_a_server_without_jetstream_is_named_and_sites_still_find_each_other(make_nats, make_site):
