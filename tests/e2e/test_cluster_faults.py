@@ -20,6 +20,7 @@ from support.cluster import (
     wait_until_joined,
     wait_until_listed,
 )
+from support.databases import query, spoil_table
 from support.files import BLOCK, SharedFile
 from support.gateway import Gateway
 from support.peers import Downloader, Seed
@@ -250,6 +251,23 @@ def test_a_pin_stays_with_one_of_a_sites_caches(make_nats, make_site):
     theirs = wait_until(is_shared_out, "the stand-in to let go").pop()
     command(east, "unpin", theirs)
     wait_until(lambda: theirs not in pins_at(north) | pins_at(second), "the unpin")
+
+
+def test_a_list_of_sites_that_is_damaged_while_in_use_is_written_again(make_nats, make_site):
+    urls = make_nats().urls
+    north, east = start_sites(make_site, [urls] * 2, services=["index"])
+    path = north.data_dir / "index" / "sites.db"
+
+    def count_sites():
+        with contextlib.suppress(sqlite3.DatabaseError):
+            return path.exists() and len(query(path, "SELECT 1 FROM sites"))
+
+    wait_until(lambda: count_sites() == 1, "the list")
+    query(path, "UPDATE sites SET seen_ms = seen_ms - 1")
+    spoil_table(path, "sites")
+    make_site(joined("west", urls)).start("index")
+    wait_until(lambda: f"{path}.damaged-1" in north.log("index"), "a message")
+    wait_until(lambda: count_sites() == 2, "the new list")
 
 
 def test_a_list_of_sites_that_is_damaged_or_newer_stops_nothing(make_nats, make_site):

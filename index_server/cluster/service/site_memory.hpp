@@ -1,10 +1,11 @@
 #pragma once
 
 #include "paddock/index_server/cluster/cluster.hpp"
+#include "paddock/index_server/cluster/service/site_store.hpp"
 #include "paddock/runtime/loop/timer.hpp"
 #include "paddock/runtime/loop/worker.hpp"
 #include "paddock/runtime/service/service.hpp"
-#include "paddock/runtime/storage/database.hpp"
+#include "paddock/runtime/storage/renewable_store.hpp"
 
 namespace paddock::index_server {
 
@@ -17,6 +18,8 @@ class SiteMemory {
   SiteMemory(const runtime::ServiceContext& context, Directory& directory, OtherSites& sites);
 
  private:
+  static constexpr const char* file_name = "sites.db";
+
   void load();
   void save_if_due();
   void save();
@@ -24,9 +27,9 @@ class SiteMemory {
   runtime::Log& log_;
   Directory& directory_;
   OtherSites& sites_;
-  std::filesystem::path path_;
+  bool has_file_;
   /// For the writer alone, once it has started.
-  std::optional<runtime::Database> database_;
+  runtime::RenewableStore<SiteStore> store_;
   /// Enough of what was last saved to show a change.
   std::vector<std::string> outline_;
   TimePoint next_save_;
