@@ -11,6 +11,7 @@
 #include "paddock/cache_peer/teamwork.hpp"
 #include "paddock/protocol/core/overloaded.hpp"
 #include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/service/process.hpp"
 #include "paddock/runtime/storage/list_files.hpp"
 #include "paddock/runtime/text/units.hpp"
 
@@ -59,6 +60,7 @@ class CacheService : public runtime::Service {
     serve_publications_api(context, publications_);
     heartbeat_.start_every(runtime::cache_heartbeat);
     upkeep_.start_every(250ms);
+    trimming_.start_every(10s);
     rank_saving_.start_every(std::max<runtime::Duration>(config_.cache.interval / 3, 10s));
     parts_.log.info("listening on {} with {} files, {} of {}; the strategy is {}",
                     config_.cache.listen.text(), curator_.stored_count(),
@@ -152,9 +154,11 @@ class CacheService : public runtime::Service {
                                         counters_.fetched_bytes.value(),
                                         counters_.served_to_other_sites_bytes.value(),
                                         counters_.sent_to_caches_bytes.value()};
+    // Caches are ranked by what they can hold, which a small disk limits. 0 would mean "unknown".
+    const auto capacity = std::max<std::uint64_t>(curator_.policy().settings().capacity, 1);
     host_.server().send(
         encode(runtime::CacheState{config_.cache.advertise, parts_.uploads().has_room(),
-                                   config_.cache.interval, config_.cache.capacity, figures}));
+                                   config_.cache.interval, capacity, figures}));
   }
 
   void evict(const protocol::FileHash& hash) {
@@ -203,6 +207,8 @@ class CacheService : public runtime::Service {
   std::string index_trouble_ = "it has not answered yet";
   runtime::Timer heartbeat_{parts_.loop, [this] { report_state(); }};
   runtime::Timer upkeep_{parts_.loop, [this] { keep_up(); }};
+  /// Each disk thread has a heap, which would stay as large as its busiest moment.
+  runtime::Timer trimming_{parts_.loop, runtime::return_free_memory};
   runtime::Timer rank_saving_{parts_.loop, [this] { save_ranks(); }};
   runtime::Worker list_reader_{parts_.loop};
 };

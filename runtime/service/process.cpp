@@ -1,5 +1,6 @@
 #include "paddock/runtime/service/process.hpp"
 
+#include <malloc.h>
 #include <sys/resource.h>
 #include <uv.h>
 
@@ -17,6 +18,8 @@ void prepare_process() {
     setrlimit(RLIMIT_NOFILE, &files);
   }
 }
+
+void return_free_memory() { malloc_trim(0); }
 
 void system_random(protocol::MutableByteView out) {
   if (const int status = uv_random(nullptr, nullptr, out.data(), out.size(), 0, nullptr)) {

@@ -8,6 +8,10 @@ namespace paddock::runtime {
 /// a write to a closed socket an error instead of a signal.
 void prepare_process();
 
+/// Returns the free pages of every thread's heap to the system. By itself, the C library returns
+/// only those at a heap's end.
+void return_free_memory();
+
 /// The kernel's randomness, as a protocol::RandomSource.
 void system_random(protocol::MutableByteView out);
 

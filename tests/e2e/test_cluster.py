@@ -265,7 +265,7 @@ def test_guests_are_served_charged_and_erased_at_every_site(urls, make_site):
 
 
 def test_status_and_metrics_show_every_site_also_one_that_is_away(urls, make_site):
-    north, east = start_sites(make_site, [urls] * 2)
+    north, east = start_sites(make_site, [urls] * 2, {"cache": {"capacity": "10 MiB"}})
     odd = 'Köln "1".>* \x1b[0m'
     south = make_site({"site": odd, "cluster": {"nats": urls}}).start("index")
     with crowd(east, 2):
@@ -274,7 +274,7 @@ def test_status_and_metrics_show_every_site_also_one_that_is_away(urls, make_sit
     wait_until(lambda: south.api("index", "sites")["nats"]["rules_in_step"], "the store")
     text = north.run("paddock", "status").stdout
     assert "north (this site)" in text and "east" in text and "Köln" in text and "\x1b" not in text
-    assert north.metric("index", "site_capacity_bytes") == 2 * 10 * 2**30
+    assert north.metric("index", "site_capacity_bytes") == 2 * 10 * 2**20
 
     east.stop("index")
     north.stop("index")

@@ -122,6 +122,8 @@ def test_a_capacity_above_the_disk_is_lowered_to_it_and_files_are_still_replaced
     assert site.metric("cache", "cache_departures_total", reason="replaced") >= 2
     assert site.metric("cache", "cache_departures_total", reason="broken") == 0
     assert site.metric("cache", "cache_usable_capacity_bytes") < 16 << 20
+    # Among several caches, it would otherwise win the files of 10 GiB.
+    assert 8 << 20 < site.api("index", "sites")["sites"][0]["capacity_bytes"] < 16 << 20
 
     link = {"link": f"ed2k://|file|huge|20000000|{'AB' * 16}|/"}
     status, text = site.http("index", "/api/v1/pins", "POST", json.dumps(link), TOKEN_HEADER)
