@@ -166,8 +166,9 @@ def test_a_slow_leak_is_noticed():
 
 def test_memory_and_descriptors_stay_flat(make_site):
     with contextlib.closing(OutsideServer(udp=True)) as outside:
+        # What is kept for a time, or up to a size, must reach that early in the run.
         cache = quick(capacity="16 MiB", interval="1s", fetch_timeout="3s")
-        index = {"request_log": {"max_size": "512 KiB"}}
+        index = {"request_log": {"max_size": "512 KiB"}, "remember_askers": "1m"}
         site = make_site({**cache, "index": index, "crawler": {"servers": [outside.address]}})
         churn = Churn(site, Gateway(site))
         site.start(*SERVICES)
