@@ -102,8 +102,10 @@ std::vector<AskRecord> Records::asks() {
   std::vector<AskRecord> asks;
   auto rows = database_.prepare("SELECT user_hash, points, time_ms FROM slot_requests");
   while (rows.next_row()) {
+    const auto time_ms =
+        std::clamp<std::int64_t>(rows.integer(2), 0, unix_ms(system_clock::time_point::max()));
     asks.push_back({digest_in<protocol::UserHash>(rows.blob(0)), static_cast<int>(rows.integer(1)),
-                    system_clock::time_point(protocol::Duration(rows.integer(2)))});
+                    system_clock::time_point(protocol::Duration(time_ms))});
   }
   return asks;
 }

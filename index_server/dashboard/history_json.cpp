@@ -23,12 +23,18 @@ void put_traffic(nlohmann::ordered_json& json, const Traffic& traffic) {
 std::optional<CacheReading> parse_cache_status(std::string_view status) {
   try {
     const auto json = nlohmann::ordered_json::parse(status);
-    const auto number = [&](const char* key) { return json.at(key).get<std::int64_t>(); };
+    const auto number = [&](const char* key) {
+      // Beyond this, sums would overflow.
+      constexpr double largest = 1e18;
+      const auto& value = json.at(key);
+      if (!(std::abs(value.get<double>()) <= largest)) throw std::range_error(key);
+      return value.get<std::int64_t>();
+    };
     return CacheReading{number("uptime_seconds"),
                         number("used_bytes"),
                         {number("served_bytes"), number("fetched_bytes"),
                          number("uplink_saved_bytes"), number("transit_saved_bytes")}};
-  } catch (const nlohmann::ordered_json::exception&) {
+  } catch (const std::exception&) {
     return std::nullopt;
   }
 }

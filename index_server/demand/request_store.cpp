@@ -34,6 +34,8 @@ RequestStore::RequestStore(const std::filesystem::path& path)
       insert_(database_.prepare(insertion_of(1))),
       insert_many_(database_.prepare(insertion_of(rows_per_insertion))) {
   database_.execute("PRAGMA journal_size_limit = 4194304; PRAGMA secure_delete = ON");
+  // Room for the rows of one transaction at the highest rate.
+  database_.execute("PRAGMA cache_size = -2000");
 }
 
 void RequestStore::append(std::span<const LoggedRequest> rows) {

@@ -20,7 +20,12 @@ class TcpServer::Connection final : public Transport {
     // Without this the kernel would hold megabytes for each client that does not read.
     socket_.limit_unsent(std::size_t{128} << 10);
     socket_.start({
-        .on_data = [this](protocol::MutableByteView bytes) { session_.receive(bytes); },
+        .on_data =
+            [this](protocol::MutableByteView bytes) {
+              is_answering_ = true;
+              session_.receive(bytes);
+              is_answering_ = false;
+            },
         .on_closed =
             [this](std::string_view) {
               session_.end();
@@ -28,6 +33,7 @@ class TcpServer::Connection final : public Transport {
               close();
             },
         .on_drained = [this] { session_.resume(); },
+        .on_input_ended = [this] { release(); },
     });
   }
 
@@ -38,7 +44,6 @@ class TcpServer::Connection final : public Transport {
     is_waiting_ = false;
     if (!is_closing_) return session_.resume();
     // Those that were turned away may be many, so they get no time to linger.
-    server_.release_answers();
     if (!session_.is_on_probation()) std::move(socket_).close_gracefully();
     server_.connections_.erase(Key{key_});
   }
@@ -46,7 +51,7 @@ class TcpServer::Connection final : public Transport {
   void write(Bytes bytes) override {
     // Larger ones could fill the socket, which the session must see at once.
     constexpr std::size_t most_held = 1400;
-    if (!held_.empty() || bytes.size() > most_held || socket_.queued() > 0) {
+    if (!is_answering_ || !held_.empty() || bytes.size() > most_held || socket_.queued() > 0) {
       release();
       return socket_.write(std::move(bytes));
     }
@@ -96,6 +101,7 @@ class TcpServer::Connection final : public Transport {
   std::unique_ptr<PortCheck> port_check_;
   /// An answer that waits to be sent along with other clients'.
   Bytes held_;
+  bool is_answering_ = false;
   bool is_waiting_ = false;
   bool is_closing_ = false;
   Session session_;
@@ -110,6 +116,7 @@ TcpServer::TcpServer(runtime::EventLoop& loop, Index& index, Endpoint listen,
                  [this] {
                    for (auto& entry : connections_) entry.second->session().check_deadlines();
                  }),
+      after_input_(loop, [this] { release_answers(); }),
       listener_(loop, listen, "index.listen",
                 [this](runtime::TcpConnection socket) { accept(std::move(socket)); }) {
   deadlines_.start_every(std::chrono::seconds(1));
@@ -147,7 +154,7 @@ void TcpServer::accept(runtime::TcpConnection socket) {
 void TcpServer::note_held_answer(Connection& connection) {
   constexpr std::size_t batch = 16;
   holding_.push_back(&connection);
-  holding_.size() < batch ? wake_() : release_answers();
+  if (holding_.size() >= batch) release_answers();
 }
 
 void TcpServer::release_answers() {

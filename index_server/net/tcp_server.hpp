@@ -5,6 +5,7 @@
 #include <deque>
 
 #include "paddock/index_server/vocabulary.hpp"
+#include "paddock/runtime/loop/after_input.hpp"
 #include "paddock/runtime/loop/timer.hpp"
 #include "paddock/runtime/net/tcp_listener.hpp"
 
@@ -19,8 +20,7 @@ class TcpServer {
   TcpServer(runtime::EventLoop& loop, Index& index, Endpoint listen, std::function<void()> wake);
   ~TcpServer();
 
-  /// Sends the answers that are held. Then resumes one connection that is waiting for it, or
-  /// destroys a few. False once none is left.
+  /// Resumes one connection that is waiting for it, or destroys a few. False once none is left.
   bool work();
 
  private:
@@ -35,7 +35,7 @@ class TcpServer {
   runtime::EventLoop& loop_;
   Index& index_;
   std::function<void()> wake_;
-  /// Emptied before a connection is destroyed.
+  /// Empty but while sockets are being read.
   std::vector<Connection*> holding_;
   absl::flat_hash_map<Key, std::unique_ptr<Connection>> connections_;
   Key last_key_ = 0;
@@ -43,6 +43,7 @@ class TcpServer {
   std::deque<Key> waiting_;
   std::deque<Key> on_probation_;
   runtime::Timer deadlines_;
+  runtime::AfterInput after_input_;
   runtime::TcpListener listener_;
 };
 

@@ -188,6 +188,10 @@ void Switchboard::tick() {
     const std::uint64_t delivered = link.written - network_.backlog(id).undelivered;
     if (link.peer && std::exchange(link.delivered_at_last_look, delivered) != delivered) {
       link.deadline = now_ + idle_timeout;
+    } else if (!link.doomed && !link.peer && !link.dialled) {
+      fault(id, link, "it has not said hello in time");
+    } else if (!link.doomed && link.channel.is_mid_frame()) {
+      fault(id, link, "it has not finished a packet in time");
     } else {
       doom(id);
     }

@@ -81,7 +81,10 @@ struct TcpConnection::State {
   }
 
   void on_read(ssize_t count) {
-    if (count == UV_EOF) return end(closed_by_peer);
+    if (count == UV_EOF) {
+      if (is_heard() && handlers.on_input_ended) loop.guard(handlers.on_input_ended);
+      return end(closed_by_peer);
+    }
     if (count < 0) return end(uv_strerror(static_cast<int>(count)));
     if (count == 0 || !is_heard() || !handlers.on_data) return;
     try {

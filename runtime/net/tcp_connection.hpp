@@ -24,6 +24,8 @@ class TcpConnection {
     std::function<void()> on_connected;
     /// Writes had to wait, and the kernel has now taken them all.
     std::function<void()> on_drained;
+    /// The other side has sent its last byte, and may still be reading. on_closed follows at once.
+    std::function<void()> on_input_ended;
   };
 
   /// Writes may follow at once. `from` picks the local address.

@@ -110,6 +110,8 @@ Database::Database(const std::filesystem::path& path, const Schema& schema, Dura
   // The first only takes effect on a new file. It lets owners give deleted rows' room back.
   if (version() == 0) execute("PRAGMA auto_vacuum = INCREMENTAL");
   execute("PRAGMA journal_mode = WAL; PRAGMA foreign_keys = ON");
+  // In KiB. The kernel keeps the pages too, and SQLite's 2,000 would fill slowly for hours.
+  execute("PRAGMA cache_size = -128");
   execute(durability == Durability::crash ? "PRAGMA synchronous = NORMAL"
                                           : "PRAGMA synchronous = FULL");
   for (std::size_t from = version(); from < schema.migrations.size(); ++from) {

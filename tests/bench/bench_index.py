@@ -28,6 +28,10 @@ KINDS = {
 }
 
 
+# The items and bytes in ed2k-server's mean answers to this workload, at one million records.
+PEER_ANSWERS = {"sources": (26.6, 183), "two_words": (6.5, 427), "one_word": (119, 6443)}
+
+
 def measure(clients, files_each):
     """Each figure's median over the turns of one run."""
     with tempfile.TemporaryDirectory() as folder:
@@ -70,6 +74,14 @@ def show_costs(verdicts, title, run, targets):
         verdicts.row(f"{name} / floor", *cost(run, kind), most=targets.get(kind))
 
 
+def show_answers(verdicts, run):
+    """The requests are drawn at random, so the same answers differ by a few percent."""
+    for kind, (items, size) in PEER_ANSWERS.items():
+        verdicts.row(f"{KINDS[kind]}: items / peer's", run[f"{kind}_items"] / items, least=0.97)
+        verdicts.row(f"{KINDS[kind]}: bytes / peer's", run[f"{kind}_bytes"] / size, most=1.15)
+    verdicts.row("round trip of a lone request / floor", run["round_trip_ratio"], most=3)
+
+
 def main():
     subprocess.run(["ninja", "-C", BIN.parent, "--quiet", "index_load"], check=True)
     verdicts = Verdicts()
@@ -77,6 +89,7 @@ def main():
     targets = {"sources": 1.6, "two_words": 2.5, "one_word": 15, "offer": 0.5}
     show_costs(verdicts, "1,000,000 records from 2,000 clients", small, targets)
     verdicts.row("bytes of memory per record", small["bytes_per_record"], most=110)
+    show_answers(verdicts, small)
     show_waits(verdicts, small)
     if "--quick" not in sys.argv:
         large = measure(15000, 667)

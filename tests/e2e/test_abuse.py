@@ -1,5 +1,5 @@
 """Crowds of abusive clients, against services with a cap on their memory. An honest client is
-served during each attack."""
+served after each attack, while the links that it left open still are."""
 
 import contextlib
 import resource
@@ -105,6 +105,29 @@ def test_zlib_bombs(site, name):
         pour(greeted(site, name), frame(0x15, bomb, PACKED))
     wait_until(lambda: refusals(site, name) == 100, "the refusals")
     assert "unpacks past the limit" in site.log(name)
+
+
+def test_a_client_that_asks_the_cache_for_too_many_ranges(site):
+    link = greeted(site, "cache", buffer=4096)
+    link.send(0x54, FILE.hash)
+    link.expect(0x55)
+    for n in range(0, 30_000, 3):
+        starts = range(n, n + 3)
+        pour(link, frame(0x47, FILE.hash + struct.pack("<6I", *starts, *[FILE.size] * 3)))
+    wait_until(lambda: "more than 8192 ranges" in site.log("cache"), "the refusal")
+
+
+def test_a_client_that_never_says_hello_to_the_cache(site):
+    assert Link.dial(site.cache, new_address()).read_until_closed(timeout=60) == []
+    wait_until(lambda: "has not said hello in time" in site.log("cache"), "the cause")
+
+
+def test_one_address_gets_only_a_few_links_to_the_cache(network, make_site):
+    site, greedy = make_site(quick(), network.host()).start("index", "cache"), network.host()
+    with greedy.entered():
+        links = [Link.dial(site.cache) for _ in range(20)]
+    wait_until(lambda: refusals(site, "cache", reason="too_many_connections") == 4, "refusals")
+    assert links[-1].read_until_closed() == []
 
 
 def test_deeply_nested_searches(site):

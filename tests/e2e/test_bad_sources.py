@@ -53,13 +53,13 @@ def falls_silent(link, file, start, end):
 
 # With what the log says of it, if it can be told from a bad link.
 VILLAINS = {
-    vanishes_in_mid_packet: "",
+    vanishes_in_mid_packet: None,
     vanishes_after_half_a_range_of_junk: "is corrupt",
     sends_another_file: "is corrupt",
-    sends_what_was_not_asked_for: "",
+    sends_what_was_not_asked_for: None,
     sends_a_zlib_bomb: "unpacks past the limit",
     sends_crumbs: "it sends data in crumbs",
-    falls_silent: "",
+    falls_silent: None,
 }
 
 
@@ -91,7 +91,8 @@ def test_a_fetch_outlasts_a_source_that(site, misdeed):
     make_popular(site, FILE, until="fetching")
     wait_until(lambda: villain.misdeeds, "the misdeed")
     finish_with_an_honest_source(site)
-    assert VILLAINS[misdeed] in site.log("cache")
+    if complaint := VILLAINS[misdeed]:
+        assert complaint in site.log("cache")
 
 
 def test_a_false_hashset_is_not_believed(site):

@@ -101,6 +101,39 @@ def test_requests_sent_all_at_once_are_answered_in_order(make_site):
     assert [link.expect(0x42).read(16) for _ in hashes] == hashes
 
 
+def test_a_client_that_ends_its_half_of_the_link_still_gets_its_answer(make_site):
+    site = start_index(make_site)
+    for _ in range(10):
+        client = Subscriber(site.index)
+        client.link.send(0x19, wanted(FILE))
+        client.link.socket.shutdown(socket.SHUT_WR)
+        assert client.link.expect(0x42).read(16) == FILE.hash
+
+        stranger = Link.dial(site.index, new_address())
+        stranger.send(0x19, wanted(FILE))
+        stranger.socket.shutdown(socket.SHUT_WR)
+        assert "before the login" in last_words(stranger)
+
+
+def test_a_full_index_says_so_and_serves_those_that_it_has(make_site):
+    site = start_index(make_site, {"max_clients": 2, "max_sources": 2})
+    seed = sharing(reachable(site), FILE, *(listed(f"{n}.txt") for n in range(4)))
+    assert any("WARNING" in message for message in seed.messages())
+    asker = Subscriber(site.index)
+    late = Link.dial(site.index, new_address())
+    late.socket.sendall(LOGIN)
+    assert "full" in last_words(late)
+    assert asker.sources(FILE) == [seed.source] and asker.sources(listed("3.txt")) == []
+
+
+def test_the_fiftieth_malformed_packet_ends_the_link(make_site):
+    client = Subscriber(start_index(make_site).index)
+    client.link.socket.sendall(frame(0x19, b"short") * 49)
+    assert client.sources(FILE) == []
+    client.link.send(0x19, b"short")
+    assert b"too many bad packets" in client.link.read_until_closed()[-1][1]
+
+
 def test_limits_are_told_once_and_hold_for_that_client_alone(make_site):
     limits = {"requests_per_minute": 4, "files_per_client": 2, "connections_per_address": 1}
     site = start_index(make_site, limits)

@@ -17,7 +17,7 @@ struct SiteFigure {
 
 /// Each is summed over a site's caches.
 constexpr std::array<SiteFigure, 8> site_figures{{
-    {"capacity_bytes", "The capacity of a site's caches.",
+    {"capacity_bytes", "The capacity of a site's caches, as far as their disks have room.",
      [](const AnnouncedCache& cache) { return cache.state.capacity; }},
     {"used_bytes", "The room that their files take.",
      [](const AnnouncedCache& cache) { return cache.state.figures.used; }},

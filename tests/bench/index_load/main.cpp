@@ -183,7 +183,18 @@ class Load {
     for (int turn = 0; turn < 5; ++turn) {
       measure({"floor", sources.rounds, sources.reply, sources.request}, floor_, floor_callers_);
       for (const Kind& kind : {sources, two_words, one_word}) measure(kind, index_, callers_);
+      report("round_trip_ratio", round_trips(callers_[0]) / round_trips(floor_callers_[0]));
     }
+  }
+
+  /// Saving CPU time must not make a client wait.
+  std::chrono::duration<double> round_trips(Caller& caller) {
+    const auto start = std::chrono::steady_clock::now();
+    for (int i = 0; i < 1000; ++i) {
+      caller.send(ask_sources(any_offered()));
+      caller.await(found_sources);
+    }
+    return std::chrono::steady_clock::now() - start;
   }
 
   void measure(const Kind& kind, const Server& server, std::deque<Caller>& callers) {

@@ -63,9 +63,10 @@ class Trial:
             self.check_index()
 
     def play(self, kills):
+        """Only kills under load count, and not those that cut a start short."""
         for victims in (["cache"], ["index"], ["index", "cache"]):
             self.play_round(victims)
-        while self.kills.total() < kills:
+        while self.kills["cache"] + self.kills["index"] < kills:
             self.play_round(self.dice.choice([["cache"]] * 4 + [["index"], ["cache", "index"]]))
         self.check_at_the_end()
 
