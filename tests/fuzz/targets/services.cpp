@@ -124,7 +124,7 @@ class SpoiltRows {
     sqlite3* opened = nullptr;
     sqlite3_open((folder_ / "db").c_str(), &opened);
     database_.reset(opened);
-    sqlite3_exec(opened, "PRAGMA synchronous = OFF", nullptr, nullptr, nullptr);
+    run("PRAGMA synchronous = OFF; PRAGMA temp_store = MEMORY");
     const auto add = [](void* columns, int, char** names, char**) {
       static_cast<Columns*>(columns)->emplace_back(names[0], names[1]);
       return 0;
@@ -139,23 +139,25 @@ class SpoiltRows {
     if (input.size() < 2) return false;
     const auto& [table, column] = columns_.at(input[0] % columns_.size());
     const std::array<std::string_view, 4> types{"BLOB", "TEXT", "INTEGER", "REAL"};
-    run(
-        fmt::format("CREATE TEMP TABLE kept AS SELECT * FROM {0}; "
-                    "UPDATE OR IGNORE {0} SET \"{1}\" = CAST(x'{2}' AS {3})",
-                    table, column, protocol::to_hex(input.subspan(2)), types.at(input[1] % 4U)));
+    require(run(fmt::format("CREATE TEMP TABLE kept AS SELECT * FROM {}", table)),
+            "rows can be copied");
+    // SQLite itself refuses some values, such as text for a row's id.
+    run(fmt::format("UPDATE {} SET [{}] = CAST(x'{}' AS {})", table, column,
+                    protocol::to_hex(input.subspan(2)), types.at(input[1] % 4U)));
     // The index takes either for a damaged file.
     attempt<DecodeError>(
         [&] { return attempt<runtime::DatabaseError>([&] { return read_(store_), true; }); });
-    run(fmt::format("DELETE FROM {0}; INSERT INTO {0} SELECT * FROM kept; DROP TABLE kept", table));
+    require(run(fmt::format("DELETE FROM {0}; INSERT INTO {0} SELECT * FROM kept; DROP TABLE kept",
+                            table)),
+            "rows can be put back");
     return true;
   }
 
  private:
   using Columns = std::vector<std::pair<std::string, std::string>>;
 
-  void run(const std::string& sql) {
-    require(sqlite3_exec(database_.get(), sql.c_str(), nullptr, nullptr, nullptr) == SQLITE_OK,
-            "a row can be changed");
+  bool run(const std::string& sql) {
+    return sqlite3_exec(database_.get(), sql.c_str(), nullptr, nullptr, nullptr) == SQLITE_OK;
   }
 
   void (*read_)(Store&);
