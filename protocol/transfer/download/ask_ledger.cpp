@@ -16,17 +16,20 @@ int AskLedger::record(const UserHash& user, TimePoint now) {
 }
 
 void AskLedger::restore(const UserHash& user, int points, TimePoint asked_at) {
-  scores_[user] = {points, asked_at};
+  auto place = std::ranges::lower_bound(scores_, user, {}, &Score::user);
+  if (place == scores_.end() || place->user != user) place = scores_.emplace(place);
+  *place = {user, points, asked_at};
 }
 
 void AskLedger::forget_old(TimePoint now) {
-  std::erase_if(scores_, [&](const auto& entry) { return now - entry.second.asked_at > memory; });
+  std::erase_if(scores_, [&](const Score& score) { return now - score.asked_at > memory; });
 }
 
 int AskLedger::points_after_asking(const UserHash& user, TimePoint now) const {
-  const auto found = scores_.find(user);
-  if (found == scores_.end() || std::ranges::find(exempt_, user) != exempt_.end()) return 0;
-  const Score& score = found->second;
+  const auto found = std::ranges::lower_bound(scores_, user, {}, &Score::user);
+  if (found == scores_.end() || found->user != user) return 0;
+  if (std::ranges::find(exempt_, user) != exempt_.end()) return 0;
+  const Score& score = *found;
   return now - score.asked_at < polite_interval_ ? score.points + 3 : std::max(score.points - 1, 0);
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <map>
+#include <vector>
 
 #include "paddock/protocol/core/digest.hpp"
 #include "paddock/protocol/core/time.hpp"
@@ -28,6 +28,7 @@ class AskLedger {
 
  private:
   struct Score {
+    UserHash user;
     int points = 0;
     TimePoint asked_at;
   };
@@ -35,7 +36,8 @@ class AskLedger {
   int points_after_asking(const UserHash& user, TimePoint now) const;
 
   Duration polite_interval_;
-  std::map<UserHash, Score> scores_;
+  /// By user. Nodes that live for hours would each keep a page of the heap from being returned.
+  std::vector<Score> scores_;
   std::vector<UserHash> exempt_;
 };
 
