@@ -36,7 +36,7 @@ class AskLedger {
   int points_after_asking(const UserHash& user, TimePoint now) const;
 
   Duration polite_interval_;
-  /// By user. Nodes that live for hours would each keep a page of the heap from being returned.
+  /// Sorted by user. They live for hours, so they are kept together, not scattered over the heap.
   std::vector<Score> scores_;
   std::vector<UserHash> exempt_;
 };
