@@ -3,8 +3,11 @@
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
+#include <utility>
 
+#include "paddock/policy/core/room.hpp"
 #include "paddock/policy/core/slot_index.hpp"
+#include "paddock/policy/core/slot_queue.hpp"
 #include "paddock/policy/core/strategy.hpp"
 
 namespace paddock::policy {
@@ -17,6 +20,9 @@ Settings checked(Settings settings) {
   }
   if (!(settings.beta >= 0 && std::isfinite(settings.beta))) {
     throw std::invalid_argument("beta must be 0 or more");
+  }
+  if (!(settings.read_through_share >= 0 && settings.read_through_share <= 1)) {
+    throw std::invalid_argument("read_through_share must be from 0 to 1");
   }
   settings.admission = settings.admission.value_or(default_admission(settings.strategy));
   return settings;
@@ -37,9 +43,9 @@ struct Cache::Parts {
   SlotIndex slots{files};
   /// The files whose Q passed the threshold in this interval.
   std::vector<FileId> above_threshold;
-  Bytes used = 0;
-  Bytes evictable = 0;
-  std::size_t held = 0;
+  Room room{settings};
+  /// From the least recently used.
+  SlotQueue idle_provisional;
   std::size_t requests_since_sweep = 0;
   std::uint32_t intervals_since_sweep = 0;
 
@@ -92,64 +98,89 @@ struct Cache::Parts {
     intervals_since_sweep = 0;
   }
 
-  /// Applies a change to a held file, and keeps the strategy's order and the totals in step.
+  void bound_memory() {
+    const std::size_t limit = settings.max_uncached_files;
+    if (files.size() - room.held_count() >= std::max<std::size_t>(limit, 1)) sweep(limit / 2);
+  }
+
+  /// Applies a change to a file, and keeps the orders of victims and the totals in step.
   template <typename Change>
   void change(Slot slot, Change apply, std::optional<double> saved_rank = {}) {
     FileRecord& record = files[slot];
     const bool was_ranked = record.ranked();
-    if (record.evictable()) evictable -= record.size;
+    const bool was_idle = record.idle_provisional();
+    room.subtract(record);
     apply(record);
-    if (record.evictable()) evictable += record.size;
+    room.add(record);
     if (was_ranked && !record.ranked()) strategy->erase(slot);
     if (!was_ranked && record.ranked()) strategy->insert(slot, saved_rank);
+    if (was_idle && !record.idle_provisional()) idle_provisional.erase(slot);
+    if (!was_idle && record.idle_provisional()) idle_provisional.push(slot);
   }
 
-  void take_room(Slot slot) {
-    files[slot].state = FileState::fetching;
-    used += files[slot].size;
-    ++held;
-  }
-
-  void give_room_back(FileRecord& record) {
+  static void clear(FileRecord& record) {
     record.state = FileState::uncached;
     record.busy = false;
     record.pinned = false;
-    used -= record.size;
-    --held;
+    record.provisional = false;
   }
 
-  /// The bytes to evict before `size` more fit; empty if they cannot be.
-  [[nodiscard]] std::optional<Bytes> room_needed(Bytes size) const {
-    if (size > settings.capacity || used - evictable > settings.capacity - size) return {};
-    return used - std::min(used, settings.capacity - size);
+  /// Lets go of a file that has left its order already. Gives its size.
+  Bytes drop(Slot victim, std::vector<FileId>& victims) {
+    FileRecord& record = files[victim];
+    const Bytes size = record.size;
+    victims.push_back(record.id);
+    room.subtract(record);
+    clear(record);
+    if (!by_threshold() && strategy->interest(victim) == 0) forget(victim);
+    return size;
   }
 
-  std::vector<FileId> evict(Bytes needed) {
-    std::vector<FileId> victims;
-    for (const Bytes target = used - needed; used > target;) {
-      const Slot victim = strategy->evict();
-      victims.push_back(files[victim].id);
-      evictable -= files[victim].size;
-      give_room_back(files[victim]);
-      if (!by_threshold() && strategy->interest(victim) == 0) forget(victim);
-    }
+  void evict_regular(Bytes needed, std::vector<FileId>& victims) {
+    if (needed == 0) return;
+    for (Bytes freed = 0; freed < needed;) freed += drop(strategy->evict(), victims);
     if (const Slot next = strategy->likely_victim(); next != no_slot)
       slots.prefetch(files[next].id);
-    return victims;
   }
 
-  Admission admit(Slot slot, Bytes needed, Reason reason) {
-    Admission admission{files[slot].id, files[slot].size, reason, evict(needed)};
-    take_room(slot);
+  /// Stops short if the idle ones run out.
+  void evict_provisional(Bytes needed, std::vector<FileId>& victims, Slot spared = no_slot) {
+    Slot next = idle_provisional.oldest();
+    for (Bytes freed = 0; freed < needed && next != no_slot;) {
+      const Slot victim = std::exchange(next, idle_provisional.newer(next));
+      if (victim == spared) continue;
+      idle_provisional.erase(victim);
+      freed += drop(victim, victims);
+    }
+  }
+
+  /// Evicts, provisional files first, until `size` more fit or nothing more can go.
+  void make_room(Bytes size, std::vector<FileId>& victims, Slot spared = no_slot) {
+    evict_provisional(room.excess_with(size), victims, spared);
+    evict_regular(std::min(room.excess_with(size), room.evictable()), victims);
+  }
+
+  /// Makes an uncached or provisional file a regular one.
+  Admission admit(Slot slot, Bytes for_share, Reason reason) {
+    const bool was_held = files[slot].provisional;
+    Admission admission{files[slot].id, files[slot].size, reason, {}, was_held};
+    evict_regular(for_share, admission.victims);
+    make_room(was_held ? 0 : admission.size, admission.victims, slot);
+    change(slot, [&](FileRecord& record) {
+      if (!was_held) record.state = FileState::fetching;
+      record.provisional = false;
+    });
     return admission;
   }
 
   std::optional<Admission> try_candidate(Slot slot) {
-    if (files[slot].state != FileState::uncached || !files[slot].fetchable) return {};
+    const FileRecord& record = files[slot];
+    if (!record.outsider() || (!record.fetchable && record.state != FileState::stored)) return {};
     if (by_threshold() && files.previous(slot).requests <= settings.threshold) return {};
-    const auto needed = room_needed(files[slot].size);
-    if (!needed || !strategy->accepts(slot, *needed)) return {};
-    return admit(slot, *needed, by_threshold() ? Reason::above_threshold : strategy->reason());
+    const auto displaced = room.to_admit(record);
+    if (!displaced || !strategy->accepts(slot, displaced->in_all)) return {};
+    return admit(slot, displaced->for_share,
+                 by_threshold() ? Reason::above_threshold : strategy->reason());
   }
 
   [[nodiscard]] FileStatus status(Slot slot) const {
@@ -163,7 +194,8 @@ struct Cache::Parts {
             .previous_requests = files.previous(slot).requests,
             .uploaded = files.current(slot).uploaded,
             .previous_uploaded = files.previous(slot).uploaded,
-            .rank = record.ranked() ? strategy->rank(slot) : 0};
+            .rank = record.ranked() ? strategy->rank(slot) : 0,
+            .provisional = record.provisional};
   }
 };
 
@@ -174,8 +206,7 @@ Cache::~Cache() = default;
 
 std::optional<Admission> Cache::request(const Request& request) {
   Parts& parts = *parts_;
-  const std::size_t limit = parts.settings.max_uncached_files;
-  if (uncached_count() >= std::max<std::size_t>(limit, 1)) parts.sweep(limit / 2);
+  parts.bound_memory();
   ++parts.requests_since_sweep;
 
   const Slot slot = parts.track(request.file);
@@ -185,8 +216,24 @@ std::optional<Admission> Cache::request(const Request& request) {
   if (parts.files.measure(slot).requests++ == parts.settings.threshold && parts.by_threshold()) {
     parts.above_threshold.push_back(request.file);
   }
+  if (record.idle_provisional()) parts.idle_provisional.move_to_newest(slot);
   parts.strategy->on_request(slot, request);
   return parts.try_candidate(slot);
+}
+
+std::optional<Admission> Cache::read_through(FileId file, Bytes size) {
+  Parts& parts = *parts_;
+  const auto needed = parts.room.to_read_through(size);
+  if (!needed || state(file) != FileState::uncached) return {};
+  parts.bound_memory();
+  Admission admission{file, size, Reason::read_through};
+  parts.evict_provisional(*needed, admission.victims);
+  parts.change(parts.track(file), [&](FileRecord& record) {
+    record.size = size;
+    record.state = FileState::fetching;
+    record.provisional = true;
+  });
+  return admission;
 }
 
 std::vector<Admission> Cache::open_interval(Seconds /*time*/) {
@@ -195,15 +242,19 @@ std::vector<Admission> Cache::open_interval(Seconds /*time*/) {
   parts.files.next_interval();
 
   // A file evicted during this opening must not come straight back, so the list is fixed first.
-  std::vector<Slot> candidates;
+  std::vector<std::pair<Slot, FileState>> candidates;
   for (const FileId file : parts.above_threshold) {
-    if (state(file) == FileState::uncached) candidates.push_back(parts.find(file));
+    const Slot slot = parts.find(file);
+    if (slot != no_slot && parts.files[slot].outsider())
+      candidates.emplace_back(slot, parts.files[slot].state);
   }
   parts.above_threshold.clear();
-  std::ranges::stable_sort(candidates, std::greater{},
-                           [&](Slot slot) { return parts.files.previous(slot).requests; });
+  std::ranges::stable_sort(candidates, std::greater{}, [&](const auto& candidate) {
+    return parts.files.previous(candidate.first).requests;
+  });
   std::vector<Admission> admissions;
-  for (const Slot slot : candidates) {
+  for (const auto& [slot, listed_state] : candidates) {
+    if (parts.files[slot].state != listed_state) continue;
     if (auto admission = parts.try_candidate(slot)) admissions.push_back(std::move(*admission));
   }
 
@@ -226,7 +277,7 @@ void Cache::remove(FileId file) {
   set_fetchable(file, false);
   const Slot slot = parts_->find_held(file);
   if (slot == no_slot) return;
-  parts_->change(slot, [this](FileRecord& record) { parts_->give_room_back(record); });
+  parts_->change(slot, Parts::clear);
 }
 
 void Cache::uploaded(FileId file, Bytes bytes) {
@@ -250,13 +301,15 @@ PinResult Cache::pin(FileId file, Bytes size) {
   PinResult result{.pinned = true};
   Slot slot = parts_->find_held(file);
   if (slot == no_slot) {
-    const auto needed = parts_->room_needed(size);
-    if (!needed) return {};
+    if (!parts_->room.can_fit(size)) return {};
     slot = parts_->track(file);
     parts_->files[slot].size = size;
-    result.admission = parts_->admit(slot, *needed, Reason::pinned);
+    result.admission = parts_->admit(slot, 0, Reason::pinned);
   }
-  parts_->change(slot, [](FileRecord& record) { record.pinned = true; });
+  parts_->change(slot, [](FileRecord& record) {
+    record.pinned = true;
+    record.provisional = false;
+  });
   return result;
 }
 
@@ -271,8 +324,9 @@ std::vector<FileId> Cache::set_capacity(Bytes capacity) {
 }
 
 std::vector<FileId> Cache::trim() {
-  const Bytes excess = used() - std::min(used(), parts_->settings.capacity);
-  return parts_->evict(std::min(excess, parts_->evictable));
+  std::vector<FileId> victims;
+  parts_->make_room(0, victims);
+  return victims;
 }
 
 std::vector<FileId> Cache::restore(std::vector<SavedFile> files) {
@@ -283,11 +337,11 @@ std::vector<FileId> Cache::restore(std::vector<SavedFile> files) {
   for (const SavedFile& saved : files) {
     const Slot slot = parts_->track(saved.file);
     if (parts_->files[slot].state != FileState::uncached) continue;
-    parts_->files[slot].size = saved.size;
-    parts_->take_room(slot);
     const auto store = [&](FileRecord& record) {
       record.state = FileState::stored;
+      record.size = saved.size;
       record.pinned = saved.pinned;
+      record.provisional = saved.provisional && !saved.pinned;
       record.sent_size = saved.sent_size > 0 ? saved.sent_size : saved.size;
     };
     parts_->change(slot, store, saved.rank);
@@ -316,7 +370,7 @@ std::optional<FileStatus> Cache::status(FileId file) const {
 
 std::vector<FileStatus> Cache::held_files() const {
   std::vector<FileStatus> held;
-  held.reserve(parts_->held);
+  held.reserve(held_count());
   for (Slot slot = 0; slot < parts_->files.end(); ++slot) {
     if (parts_->files[slot].state != FileState::uncached) held.push_back(parts_->status(slot));
   }
@@ -335,9 +389,10 @@ std::vector<FileStatus> Cache::most_requested(std::size_t limit) const {
   return top;
 }
 
-Bytes Cache::used() const { return parts_->used; }
-std::size_t Cache::held_count() const { return parts_->held; }
-std::size_t Cache::uncached_count() const { return parts_->files.size() - parts_->held; }
+Bytes Cache::used() const { return parts_->room.used(); }
+Bytes Cache::provisional_bytes() const { return parts_->room.provisional(); }
+std::size_t Cache::held_count() const { return parts_->room.held_count(); }
+std::size_t Cache::uncached_count() const { return parts_->files.size() - held_count(); }
 const Settings& Cache::settings() const { return parts_->settings; }
 
 std::string_view to_string(Reason reason) {
@@ -346,6 +401,7 @@ std::string_view to_string(Reason reason) {
     case Reason::above_threshold: return "above_threshold";
     case Reason::expected_gain: return "expected_gain";
     case Reason::pinned: return "pinned";
+    case Reason::read_through: return "read_through";
   }
   return {};
 }

@@ -17,13 +17,20 @@ struct Request {
   /// On any clock of the caller's that never goes back.
   Seconds time{};
   /// If false the request counts, but the file is not admitted until a fetchable one comes.
+  /// A provisional file that is stored already may earn its place either way.
   bool fetchable = true;
   /// The same subscriber asked in the previous interval. It counts towards Q, but `gain` does not
   /// take it for a new download.
   bool repeat = false;
 };
 
-enum class Reason : std::uint8_t { requested, above_threshold, expected_gain, pinned };
+enum class Reason : std::uint8_t {
+  requested,
+  above_threshold,
+  expected_gain,
+  pinned,
+  read_through
+};
 std::string_view to_string(Reason reason);
 
 /// The caller is to delete the victims and fetch the file, which holds its room from now on.
@@ -32,6 +39,8 @@ struct Admission {
   Bytes size = 0;
   Reason reason = Reason::requested;
   std::vector<FileId> victims;
+  /// A provisional file has earned its place: the victims go, but there is nothing more to fetch.
+  bool was_held = false;
 };
 
 struct PinResult {
@@ -55,6 +64,8 @@ struct FileStatus {
   Bytes previous_uploaded = 0;          ///< V(i-1)
   /// Low goes first. Its unit is the strategy's own; 0 unless the file is stored.
   double rank = 0;
+  /// It was read through and has not earned its place, so it has no rank and leaves first.
+  bool provisional = false;
 };
 
 struct SavedFile {
@@ -65,6 +76,8 @@ struct SavedFile {
   bool pinned = false;
   /// As for Cache::fetch_completed.
   Bytes sent_size = 0;
+  /// Ignored for a pinned file.
+  bool provisional = false;
 };
 
 /// Decides what a cache holds. It does no I/O and reads no clock: the caller reports what happens
@@ -79,6 +92,10 @@ class Cache {
   ~Cache();
 
   std::optional<Admission> request(const Request& request);
+  /// Admits an uncached file provisionally, because its fetch serves an asker. Only idle
+  /// provisional files make way for it. Empty if it is held already or there is no room. This
+  /// counts no request: call `request` afterwards.
+  std::optional<Admission> read_through(FileId file, Bytes size);
   /// Ranks the stored files and tries the candidates, most requested first.
   std::vector<Admission> open_interval(Seconds time);
 
@@ -93,7 +110,8 @@ class Cache {
 
   /// A busy file is never a victim.
   void set_busy(FileId file, bool busy);
-  /// Admits the file if need be, whatever its popularity, and keeps it until `unpin`.
+  /// Admits the file if need be, whatever its popularity, and keeps it until `unpin`. A provisional
+  /// file becomes a regular one.
   PinResult pin(FileId file, Bytes size);
   void unpin(FileId file);
 
@@ -116,6 +134,8 @@ class Cache {
   /// Up to `limit` files, cached or not, by falling Q(i) + Q(i-1).
   [[nodiscard]] std::vector<FileStatus> most_requested(std::size_t limit) const;
   [[nodiscard]] Bytes used() const;
+  /// The part of `used()` that provisional files take.
+  [[nodiscard]] Bytes provisional_bytes() const;
   [[nodiscard]] std::size_t held_count() const;
   [[nodiscard]] std::size_t uncached_count() const;
   /// With `admission` filled in.

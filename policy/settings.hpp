@@ -21,6 +21,9 @@ enum class AdmissionRule : std::uint8_t {
   threshold,  ///< Those with more than `threshold` requests in the previous interval.
 };
 
+/// The `read_through_share` of a cache that reads through, unless it is given another.
+inline constexpr double default_read_through_share = 0.1;
+
 struct Settings {
   Bytes capacity = Bytes{10} << 30;
   std::string strategy = "imu";
@@ -34,6 +37,8 @@ struct Settings {
   std::uint64_t seed = 1;
   /// The most uncached files to remember. Beyond it the least requested are forgotten.
   std::size_t max_uncached_files = 500'000;
+  /// The share of the capacity for provisional files, from 0 to 1. With 0 nothing is read through.
+  double read_through_share = 0;
 };
 
 std::vector<std::string> strategy_names();

@@ -30,12 +30,20 @@ struct alignas(64) FileRecord {
   bool fetchable : 1 = false;
   bool busy : 1 = false;
   bool pinned : 1 = false;
+  bool provisional : 1 = false;
   Activity latest;
   Activity earlier;
 
+  /// Whether it has yet to earn a place.
+  [[nodiscard]] bool outsider() const { return state == FileState::uncached || provisional; }
   /// Whether the strategy has it in its order.
-  [[nodiscard]] bool ranked() const { return state == FileState::stored && !pinned; }
+  [[nodiscard]] bool ranked() const {
+    return state == FileState::stored && !pinned && !provisional;
+  }
   [[nodiscard]] bool evictable() const { return ranked() && !busy; }
+  [[nodiscard]] bool idle_provisional() const {
+    return provisional && state == FileState::stored && !busy;
+  }
 };
 
 /// Every file that the cache holds or remembers.

@@ -39,6 +39,7 @@ class Strategy {
   virtual void on_forget(Slot /*slot*/) {}
 
   /// Whether the candidate is worth its fetch and the next `needed` bytes of victims, if any.
+  /// A provisional candidate needs no fetch.
   [[nodiscard]] virtual bool accepts(Slot /*candidate*/, Bytes /*needed*/) const { return true; }
   /// Why a file was admitted that no threshold vouches for.
   [[nodiscard]] virtual Reason reason() const { return Reason::requested; }

@@ -27,6 +27,9 @@ constexpr double luck = 0.9;
 // How long a rate is trusted to last, as a multiple of the window in which it was seen.
 constexpr double persistence = 2;
 
+// The requests that it takes to show that more than one subscriber wants a file.
+constexpr std::uint32_t proof = 2;
+
 constexpr Seconds longest_memory = std::chrono::days{7};
 constexpr Seconds longest_turnover = std::chrono::days{1};
 
@@ -102,8 +105,10 @@ class Gain final : public Strategy {
     if (request.repeat) return;
     const Bytes size = files()[slot].size;
     const auto capacity = static_cast<double>(std::max<Bytes>(settings().capacity, 1));
+    // Anyone can ask for files that nobody else wants, and that must not age the others.
+    const bool known = histories_[slot].requests > 0 || !(settings().read_through_share > 0);
     // Capped, so that requests for one huge file cannot age everything else away.
-    advance(std::min(static_cast<double>(size) / capacity, shortest_window / 4));
+    if (known) advance(std::min(static_cast<double>(size) / capacity, shortest_window / 4));
 
     const PerWindow before = counts(slot);
     History& history = histories_[slot];
@@ -112,14 +117,17 @@ class Gain final : public Strategy {
     }
     history.time = now_;
     history.interval = interval_;
+    history.requests = std::min(history.requests + 1, proof);
 
-    if (files()[slot].state == FileState::stored) uptake_.requested(size);
+    if (files()[slot].state == FileState::stored && known) uptake_.requested(size);
     if (files()[slot].ranked()) heap_.update(slot, value(slot));
     // Values fall between requests. Catching up visits every file, so it is spread over many.
     if (++requests_since_ranking_ > heap_.size() / 4 && ranks_are_stale()) rank_afresh();
   }
 
-  void on_upload(Slot slot, Bytes bytes) override { uptake_.uploaded(files()[slot].size, bytes); }
+  void on_upload(Slot slot, Bytes bytes) override {
+    if (!files()[slot].provisional) uptake_.uploaded(files()[slot].size, bytes);
+  }
 
   void on_interval_end() override {
     ++interval_;
@@ -139,6 +147,10 @@ class Gain final : public Strategy {
       const double trusted = square(std::max(0.0, std::sqrt(seen[k]) - luck));
       const double expected = std::min(trusted, present_rate * lengths_[k]) * uptake;
       affordable = std::max(affordable, (expected - 1 / persistence) / lengths_[k]);
+    }
+    if (files()[candidate].provisional) {
+      if (histories_[candidate].requests < proof) return false;
+      affordable = present_rate * uptake;
     }
     if (affordable <= 0) return false;
 
@@ -165,6 +177,8 @@ class Gain final : public Strategy {
     std::array<float, window_count> counts{};
     Turnovers time = 0;
     std::uint32_t interval = 0;
+    /// Counted only up to `proof`.
+    std::uint32_t requests = 0;
   };
 
   void advance(Turnovers step) {
@@ -221,6 +235,7 @@ class Gain final : public Strategy {
     }
     history.time = now_;
     history.interval = interval_;
+    history.requests = proof;
   }
 
   SlotHeap heap_;

@@ -27,6 +27,13 @@ class CacheDriver : public Cache {
     return admission ? admission->victims : std::vector<FileId>{};
   }
 
+  /// As `use`, but reads the file through if it can, and uploads it.
+  void pass(FileId file, Bytes size) {
+    read_through(file, size);
+    use(file, size);
+    uploaded(file, size);
+  }
+
   /// Opens an interval, and gives the files admitted.
   std::vector<FileId> next() {
     std::vector<FileId> admitted;

@@ -1,6 +1,7 @@
 // What must hold whatever the strategy.
 #include <map>
 #include <random>
+#include <utility>
 
 #include "policy/cache_driver.hpp"
 
@@ -20,9 +21,10 @@ class RandomCaller {
     const bool held = held_.contains(file);
     const auto action = random_() % 100;
     if (action < 60) {
+      if (action < 20) read_through(file, size);
       const bool fetchable = random_() % 8 != 0;
       const auto admission = cache_.request({.file = file, .size = size, .fetchable = fetchable});
-      EXPECT_TRUE(fetchable || !admission);
+      EXPECT_TRUE(fetchable || !admission || held_.at(file).stored);
       if (admission) apply(*admission);
     } else if (action < 80) {
       cache_.fetch_completed(file);
@@ -35,7 +37,12 @@ class RandomCaller {
       rare_step(action - 88, file, size);
     }
     Bytes used = 0;
-    for (const auto& entry : held_) used += entry.second.size;
+    Bytes provisional = 0;
+    for (const auto& entry : held_) {
+      used += entry.second.size;
+      if (entry.second.provisional) provisional += entry.second.size;
+    }
+    ASSERT_EQ(cache_.provisional_bytes(), provisional);
     ASSERT_EQ(cache_.used(), used);
     ASSERT_EQ(cache_.held_files().size(), held_.size());
   }
@@ -48,7 +55,19 @@ class RandomCaller {
     bool stored = false;
     bool busy = false;
     bool pinned = false;
+    bool provisional = false;
   };
+
+  void read_through(FileId file, Bytes size) {
+    const auto admission = cache_.read_through(file, size);
+    if (!admission) return;
+    for (const FileId victim : admission->victims) EXPECT_TRUE(held_.at(victim).provisional);
+    apply(*admission);
+    held_.at(file).provisional = true;
+    const Settings& settings = cache_.settings();
+    const double share = settings.read_through_share * static_cast<double>(settings.capacity);
+    EXPECT_LE(cache_.provisional_bytes(), std::max(size, static_cast<Bytes>(share)));
+  }
 
   void rare_step(std::uint64_t action, FileId file, Bytes size) {
     if (action < 4) {
@@ -60,7 +79,10 @@ class RandomCaller {
     } else if (action == 8) {
       const PinResult result = cache_.pin(file, size);
       if (result.admission) apply(*result.admission);
-      if (result.pinned) held_.at(file).pinned = true;
+      if (result.pinned) {
+        held_.at(file).pinned = true;
+        held_.at(file).provisional = false;
+      }
     } else if (action == 9) {
       evict(cache_.set_capacity(300 + 5 * size));
     } else {
@@ -79,7 +101,9 @@ class RandomCaller {
 
   void apply(const Admission& admission) {
     evict(admission.victims);
-    EXPECT_TRUE(held_.emplace(admission.file, Held{admission.size}).second);
+    const auto [entry, is_new] = held_.emplace(admission.file, Held{admission.size});
+    EXPECT_NE(is_new, admission.was_held);
+    EXPECT_EQ(std::exchange(entry->second.provisional, false), admission.was_held);
     EXPECT_LE(cache_.used(), cache_.settings().capacity);
   }
 
@@ -91,13 +115,16 @@ class RandomCaller {
 
 TEST_P(AnyStrategy, KeepsItsPromisesUnderAnyCalls) {
   for (const auto rule : {AdmissionRule::always, AdmissionRule::threshold}) {
-    RandomCaller caller({.capacity = 500,
-                         .strategy = GetParam(),
-                         .threshold = 0,
-                         .admission = rule,
-                         .max_uncached_files = 30});
-    for (int i = 0; i < 20'000 && !HasFailure(); ++i) caller.step();
-    EXPECT_GT(caller.evictions(), 100);
+    for (const double share : {0.0, 0.1, 0.4}) {
+      RandomCaller caller({.capacity = 500,
+                           .strategy = GetParam(),
+                           .threshold = 0,
+                           .admission = rule,
+                           .max_uncached_files = 30,
+                           .read_through_share = share});
+      for (int i = 0; i < 20'000 && !HasFailure(); ++i) caller.step();
+      EXPECT_GT(caller.evictions(), 100);
+    }
   }
 }
 

@@ -1,0 +1,98 @@
+#pragma once
+
+#include <algorithm>
+#include <functional>
+#include <optional>
+
+#include "paddock/policy/core/file_table.hpp"
+
+namespace paddock::policy {
+
+/// The bytes of the strategy's files that must go before a file can join them.
+struct Displacement {
+  /// These go even while provisional files could, so that room to read through is left.
+  Bytes for_share = 0;
+  /// With those that go because the provisional files do not free enough.
+  Bytes in_all = 0;
+};
+
+/// Adds up the held files, and works out how many bytes must go before another fits. Each answer
+/// is empty if not enough can go.
+class Room {
+ public:
+  explicit Room(const Settings& settings) : settings_(settings) {}
+
+  /// A record is subtracted before it changes, and added again after.
+  void add(const FileRecord& record) { count(record, std::plus{}); }
+  void subtract(const FileRecord& record) { count(record, std::minus{}); }
+
+  [[nodiscard]] std::size_t held_count() const { return held_count_; }
+  [[nodiscard]] Bytes used() const { return used_; }
+  [[nodiscard]] Bytes provisional() const { return provisional_; }
+  [[nodiscard]] Bytes evictable() const { return evictable_; }
+
+  /// How far the cache would be over its capacity with `size` more, which must not exceed it.
+  [[nodiscard]] Bytes excess_with(Bytes size) const {
+    return beyond(used_, settings_.capacity - size);
+  }
+
+  [[nodiscard]] bool can_fit(Bytes size) const {
+    return size <= settings_.capacity && excess_with(size) <= evictable_ + idle_provisional_;
+  }
+
+  /// The bytes of provisional files that must go for another.
+  [[nodiscard]] std::optional<Bytes> to_read_through(Bytes size) const {
+    if (!(settings_.read_through_share > 0) || size > settings_.capacity) return {};
+    // A file larger than the share leaves nothing of it to the others.
+    const Bytes needed = std::max(excess_with(size), beyond(provisional_, beyond(share(), size)));
+    if (needed > idle_provisional_) return {};
+    return needed;
+  }
+
+  /// For a candidate that is uncached or provisional.
+  [[nodiscard]] std::optional<Displacement> to_admit(const FileRecord& candidate) const {
+    if (candidate.size > settings_.capacity) return {};
+    const Bytes other_idle =
+        idle_provisional_ - (candidate.idle_provisional() ? candidate.size : 0);
+    const Bytes excess = excess_with(candidate.provisional ? 0 : candidate.size);
+    const Bytes for_share = std::min(candidate.size, to_get_below_limit());
+    const Bytes in_all = std::max(for_share, beyond(excess, other_idle));
+    if (in_all > evictable_) return {};
+    return Displacement{for_share, in_all};
+  }
+
+ private:
+  static Bytes beyond(Bytes amount, Bytes limit) { return amount - std::min(amount, limit); }
+
+  [[nodiscard]] Bytes share() const {
+    const auto capacity = static_cast<double>(settings_.capacity);
+    const double bytes = settings_.read_through_share * capacity;
+    return bytes < capacity ? static_cast<Bytes>(bytes) : settings_.capacity;
+  }
+
+  [[nodiscard]] Bytes to_get_below_limit() const {
+    if (!(settings_.read_through_share > 0)) return 0;
+    const Bytes regular = used_ - provisional_;
+    const Bytes limit = settings_.capacity - share();
+    return regular < limit ? 0 : regular - limit + 1;
+  }
+
+  template <typename Operation>
+  void count(const FileRecord& record, Operation apply) {
+    if (record.state == FileState::uncached) return;
+    held_count_ = apply(held_count_, std::size_t{1});
+    used_ = apply(used_, record.size);
+    if (record.evictable()) evictable_ = apply(evictable_, record.size);
+    if (record.provisional) provisional_ = apply(provisional_, record.size);
+    if (record.idle_provisional()) idle_provisional_ = apply(idle_provisional_, record.size);
+  }
+
+  const Settings& settings_;
+  std::size_t held_count_ = 0;
+  Bytes used_ = 0;
+  Bytes evictable_ = 0;
+  Bytes provisional_ = 0;
+  Bytes idle_provisional_ = 0;
+};
+
+}  // namespace paddock::policy
