@@ -46,6 +46,7 @@ struct Cache::Parts {
   Room room{settings};
   /// From the least recently used.
   SlotQueue idle_provisional;
+  Bytes read_through_in_interval = 0;
   std::size_t requests_since_sweep = 0;
   std::uint32_t intervals_since_sweep = 0;
 
@@ -183,6 +184,29 @@ struct Cache::Parts {
                  by_threshold() ? Reason::above_threshold : strategy->reason());
   }
 
+  std::optional<Admission> try_on_trial(Slot slot) {
+    const Bytes needed = room.to_keep_share_free(files[slot].size);
+    if (room.excess_with(0) > 0 || !strategy->keeps_on_trial(slot, needed)) return {};
+    return admit(slot, needed, strategy->reason());
+  }
+
+  /// A last chance for the provisional files that another interval like the last would push out.
+  void try_leavers(std::vector<Admission>& admissions) {
+    std::vector<Slot> leavers;
+    Bytes due = room.pushed_out_by(std::exchange(read_through_in_interval, 0));
+    for (Slot slot = idle_provisional.oldest(); slot != no_slot && due > 0;
+         slot = idle_provisional.newer(slot)) {
+      leavers.push_back(slot);
+      due -= std::min(due, files[slot].size);
+    }
+    for (const Slot slot : leavers) {
+      if (!files[slot].provisional) continue;
+      auto admission = try_candidate(slot);
+      if (!admission) admission = try_on_trial(slot);
+      if (admission) admissions.push_back(std::move(*admission));
+    }
+  }
+
   [[nodiscard]] FileStatus status(Slot slot) const {
     const FileRecord& record = files[slot];
     return {.file = record.id,
@@ -227,6 +251,7 @@ std::optional<Admission> Cache::read_through(FileId file, Bytes size) {
   if (!needed || state(file) != FileState::uncached) return {};
   parts.bound_memory();
   Admission admission{file, size, Reason::read_through};
+  parts.read_through_in_interval += size;
   parts.evict_provisional(*needed, admission.victims);
   parts.change(parts.track(file), [&](FileRecord& record) {
     record.size = size;
@@ -257,6 +282,7 @@ std::vector<Admission> Cache::open_interval(Seconds /*time*/) {
     if (parts.files[slot].state != listed_state) continue;
     if (auto admission = parts.try_candidate(slot)) admissions.push_back(std::move(*admission));
   }
+  if (!parts.by_threshold()) parts.try_leavers(admissions);
 
   const bool due = ++parts.intervals_since_sweep >= intervals_between_idle_sweeps ||
                    parts.requests_since_sweep >= 2 * parts.files.size();

@@ -44,7 +44,7 @@ class Room {
   [[nodiscard]] std::optional<Bytes> to_read_through(Bytes size) const {
     if (!(settings_.read_through_share > 0) || size > settings_.capacity) return {};
     // A file larger than the share leaves nothing of it to the others.
-    const Bytes needed = std::max(excess_with(size), beyond(provisional_, beyond(share(), size)));
+    const Bytes needed = std::max(excess_with(size), pushed_out_by(size));
     if (needed > idle_provisional_) return {};
     return needed;
   }
@@ -59,6 +59,16 @@ class Room {
     const Bytes in_all = std::max(for_share, beyond(excess, other_idle));
     if (in_all > evictable_) return {};
     return Displacement{for_share, in_all};
+  }
+
+  /// The bytes of regular files that must go for `size` more to leave the whole share free.
+  [[nodiscard]] Bytes to_keep_share_free(Bytes size) const {
+    return beyond(used_ - provisional_ + size, settings_.capacity - share());
+  }
+
+  /// The bytes of provisional files that reading `bytes` through would push out of the share.
+  [[nodiscard]] Bytes pushed_out_by(Bytes bytes) const {
+    return beyond(provisional_, beyond(share(), bytes));
   }
 
  private:

@@ -41,6 +41,11 @@ class Strategy {
   /// Whether the candidate is worth its fetch and the next `needed` bytes of victims, if any.
   /// A provisional candidate needs no fetch.
   [[nodiscard]] virtual bool accepts(Slot /*candidate*/, Bytes /*needed*/) const { return true; }
+  /// Whether a stored provisional file that has earned nothing may stay on trial, in place of the
+  /// next `needed` bytes of victims. Those must have earned nothing either.
+  [[nodiscard]] virtual bool keeps_on_trial(Slot /*candidate*/, Bytes /*needed*/) const {
+    return false;
+  }
   /// Why a file was admitted that no threshold vouches for.
   [[nodiscard]] virtual Reason reason() const { return Reason::requested; }
   /// How much an uncached file is worth remembering, in requests; 0 for not at all.

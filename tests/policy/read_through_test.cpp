@@ -134,6 +134,50 @@ TEST(ReadThrough, GainKeepsAFileThatIsPaidForAtItsSecondRequest) {
   EXPECT_FALSE(cache.ask(2, 10).value().was_held);
 }
 
+TEST(ReadThrough, GainTriesFilesOfOneRequestInSpareRoomAndDropsThemFirst) {
+  auto cache = small_cache("gain");
+  cache.restore({{1, 50}});
+  for (const FileId file : {2U, 3U, 4U}) cache.pass(file, 10);
+  EXPECT_EQ(cache.next(), (Files{2, 3}));
+
+  for (const FileId file : {5U, 6U}) cache.pass(file, 10);
+  EXPECT_THAT(cache.open_interval({}),
+              testing::ElementsAre(testing::Field(&Admission::victims, Files{2}),
+                                   testing::Field(&Admission::victims, Files{3})));
+
+  // File 1 has the lowest value there is, but file 4 has earned nothing.
+  EXPECT_THAT(cache.ask(6, 10), Evicts(Files{4}));
+}
+
+TEST(ReadThrough, GainPutsNoUnfinishedFileOnTrial) {
+  auto cache = small_cache("gain");
+  cache.read_through(1, 30);
+  cache.ask(1, 30);
+  EXPECT_EQ(cache.next(), Files{});
+}
+
+/// What is left of a file's rank after 800 other files were each requested twice, the second time
+/// `gap` files later.
+double rank_left_after_pairs(FileId gap) {
+  CacheDriver cache({.capacity = 1000, .strategy = "gain", .read_through_share = 0.1});
+  for (FileId file = 0; file < 5000; ++file) {
+    cache.pass(10'000 + file, 10);
+    if (file >= gap) cache.pass(10'000 + file - gap, 10);
+  }
+  for (int i = 0; i < 50; ++i) cache.pass(1, 10);
+  cache.set_busy(1, true);
+  const double before = cache.rank(1);
+  for (FileId file = 5000; file < 5800; ++file) {
+    cache.pass(10'000 + file, 10);
+    cache.pass(10'000 + file - gap, 10);
+  }
+  return cache.rank(1) / before;
+}
+
+TEST(ReadThrough, GainForgetsSoonerWhereRequestsComeInBursts) {
+  EXPECT_LT(rank_left_after_pairs(20), rank_left_after_pairs(2000) / 2);
+}
+
 class JunkUnderAnyStrategy : public testing::TestWithParam<std::string> {
  protected:
   static constexpr FileId earned_count = 9;
@@ -189,6 +233,23 @@ TEST_P(JunkUnderAnyStrategy, LowersNoRank) {
   for (FileId file = 0; file < earned_count; ++file) {
     EXPECT_NEAR(flooded.rank(file), quiet.rank(file), quiet.rank(file) / 10) << file;
   }
+}
+
+TEST_P(JunkUnderAnyStrategy, LeavesTheSpareRoomToFilesThatEarnIt) {
+  auto cache = earned_cache();
+  cache.remove(0);
+  for (int round = 0; round < 10; ++round) {
+    ask_for_junk(cache, round > 0);
+    cache.next();
+  }
+  for (int round = 0; round < 2; ++round) {
+    for (int i = 0; i < 6; ++i) cache.pass(99, 100);
+    cache.next();
+  }
+  EXPECT_FALSE(cache.status(99).value().provisional);
+  EXPECT_EQ(cache.state(99), FileState::stored);
+  for (FileId file = 1; file < earned_count; ++file)
+    EXPECT_EQ(cache.state(file), FileState::stored) << file;
 }
 
 INSTANTIATE_TEST_SUITE_P(All, JunkUnderAnyStrategy, testing::ValuesIn(strategy_names()),
