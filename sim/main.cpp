@@ -1,6 +1,7 @@
 #include <CLI/CLI.hpp>
 #include <unistd.h>
 
+#include <algorithm>
 #include <charconv>
 #include <filesystem>
 #include <fstream>
@@ -10,6 +11,7 @@
 #include "paddock/runtime/service/version.hpp"
 #include "paddock/runtime/text/escape.hpp"
 #include "paddock/sim/command/command.hpp"
+#include "paddock/sim/scenario/scenario.hpp"
 
 namespace paddock::sim {
 namespace {
@@ -24,6 +26,11 @@ class CommandLineOptions final : public Options {
   void text(const std::string& name, const std::string& kind, std::string& value,
             const std::string& help) override {
     app_.add_option(name, value, help)->type_name(kind);
+  }
+
+  void optional_text(const std::string& name, const std::string& kind, std::string& value,
+                     const std::string& bare_value, const std::string& help) override {
+    app_.add_option(name, value, help)->type_name(kind)->expected(0, 1)->default_str(bare_value);
   }
 
   void texts(const std::string& name, const std::string& kind, std::vector<std::string>& values,
@@ -128,6 +135,30 @@ void run_command(const NamedCommand& named, const CLI::App& app, const CommonArg
   if (!common.html_path.empty()) write_output(common.html_path, render_html(report));
 }
 
+bool names_input(const std::string& word) {
+  std::error_code ignored;
+  const std::vector<std::string> scenarios = built_in_scenario_names();
+  return word == "-" || word.find_first_of("./") != std::string::npos ||
+         std::filesystem::is_regular_file(word, ignored) || std::ranges::count(scenarios, word) > 0;
+}
+
+/// In the order that CLI11 wants, last first. An option whose value may be left out is given it, if
+/// it would otherwise take the trace or scenario after it for one.
+std::vector<std::string> arguments_of(const CLI::App& app, int argc, char** argv) {
+  std::vector<std::string> words(argv + 1, argv + argc);
+  for (const CLI::App* command : app.get_subcommands({})) {
+    if (words.empty() || words[0] != command->get_name()) continue;
+    for (std::size_t i = 1; i + 1 < words.size(); ++i) {
+      const CLI::Option* option = command->get_option_no_throw(words[i]);
+      if (option != nullptr && !option->get_default_str().empty() && names_input(words[i + 1])) {
+        words[i] += "=" + option->get_default_str();
+      }
+    }
+  }
+  std::ranges::reverse(words);
+  return words;
+}
+
 int run_program(int argc, char** argv) {
   CLI::App app("Which cache strategy, how much disk, and what does it save?", "paddock-sim");
   app.set_version_flag("--version", "paddock-sim " + std::string(runtime::version()));
@@ -141,7 +172,7 @@ int run_program(int argc, char** argv) {
   }
 
   try {
-    app.parse(argc, argv);
+    app.parse(arguments_of(app, argc, argv));
   } catch (const CLI::Success& help) {
     return app.exit(help);
   } catch (const CLI::ParseError& error) {

@@ -20,6 +20,9 @@ class Options {
   /// `kind` stands for the value in the help, as in `--capacity SIZE`.
   virtual void text(const std::string& name, const std::string& kind, std::string& value,
                     const std::string& help) = 0;
+  /// As `text`, but the name alone stands for `bare_value`.
+  virtual void optional_text(const std::string& name, const std::string& kind, std::string& value,
+                             const std::string& bare_value, const std::string& help) = 0;
   /// May be given many times.
   virtual void texts(const std::string& name, const std::string& kind,
                      std::vector<std::string>& values, const std::string& help) = 0;

@@ -4,6 +4,17 @@
 
 namespace paddock::sim {
 
+void ScenarioOptions::declare_read_through(Options& options) {
+  Shorthand& mode =
+      shorthands_.emplace_back(Shorthand{"--read-through", "cache.read_through", "", true});
+  options.optional_text(mode.flag, "off|all", mode.value, "all",
+                        "Fetch a missing file for its asker, and serve that from the fetch. The "
+                        "flag alone means all (default off)");
+  sweeping_shorthand(
+      options, "--read-through-share", "SHARE,...", "cache.read_through_share",
+      "The share of the capacity for files that were only read through (default 10%)");
+}
+
 void ScenarioOptions::apply(Scenario& scenario) const {
   for (const std::string& setting : settings_) scenario.set(setting);
   for (const Shorthand& shorthand : shorthands_) {

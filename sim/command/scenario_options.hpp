@@ -28,6 +28,9 @@ class ScenarioOptions {
     shorthands_.back().sweeps = true;
   }
 
+  /// Declares --read-through and --read-through-share.
+  void declare_read_through(Options& options);
+
   void apply(Scenario& scenario) const;
 
  private:

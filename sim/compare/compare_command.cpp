@@ -45,6 +45,7 @@ class CompareCommand final : public Command {
                                 "Cache sizes, or percentages of the popular files' bytes");
     changes_.shorthand(options, "--admission", "RULE", "cache.admission",
                        "always or threshold, for all strategies");
+    changes_.declare_read_through(options);
     changes_.declare(options);
     options.flag("--no-sizing", no_sizing_, "Do not try the best strategy at other capacities");
   }

@@ -189,10 +189,12 @@ void TrafficSamples::add(const Traffic& traffic) {
   requested_bytes.add(traffic.requested_bytes);
   hit_bytes.add(traffic.hit_bytes);
   fill_bytes.add(traffic.fill_bytes);
+  read_through_bytes.add(traffic.read_through_bytes);
   saved_bytes.add(traffic.saved_bytes());
   request_hit_ratio.add(traffic.request_hit_ratio());
   byte_hit_ratio.add(traffic.byte_hit_ratio());
   fill_ratio.add(traffic.fill_ratio());
+  read_through_ratio.add(traffic.read_through_ratio());
   saved_ratio.add(traffic.saved_ratio());
 }
 
@@ -211,6 +213,8 @@ ComparisonModel read_comparison_model(ParameterReader& reader) {
   reader.share({"cache.preload"}, model.preload);
   reader.rate({"cache.fill_rate"}, model.transfers.fill_rate);
   reader.flag({"cache.protect_downloads"}, model.transfers.protect_downloads);
+  model.cache.read_through_share = read_share_for_read_through(reader);
+  model.transfers.serve_while_fetching = read_serve_while_fetching(reader, model.cache, false);
 
   const auto& groups = model.workload.groups;
   const auto starts_popular = [](const FileGroup& group) {

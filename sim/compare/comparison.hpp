@@ -39,10 +39,12 @@ struct TrafficSamples {
   Sample requested_bytes;
   Sample hit_bytes;
   Sample fill_bytes;
+  Sample read_through_bytes;
   Sample saved_bytes;
   Sample request_hit_ratio;
   Sample byte_hit_ratio;
   Sample fill_ratio;
+  Sample read_through_ratio;
   Sample saved_ratio;
 
   void add(const Traffic& traffic);

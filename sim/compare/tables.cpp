@@ -42,6 +42,30 @@ void add_traffic(Table& table, const TrafficSamples& traffic, bool counts_are_de
             whole_mean(traffic.saved_bytes));
 }
 
+void add_modelled(Table& table, const StrategyResult& result) {
+  table.add({"kept_in_network_ratio", "Kept", Unit::ratio}, result.kept_ratio.estimate());
+  table.add({"popular_cached", "Popular cached", Unit::ratio},
+            estimate_if_any(result.popular_cached));
+  const auto error = result.popular_cached.relative_error(0.95);
+  table.add({"popular_cached_relative_error", "", Unit::ratio, true},
+            error ? exact(*error) : Cell{});
+}
+
+void add_read_through(Table& table, const TrafficSamples& traffic, bool shown) {
+  table.add({"read_through_ratio", "Read through", Unit::ratio, !shown},
+            traffic.read_through_ratio.estimate());
+  table.add({"read_through_bytes", "", Unit::bytes, true}, whole_mean(traffic.read_through_bytes));
+}
+
+bool reads_through(const Findings& findings) {
+  for (const Comparison& comparison : findings.comparisons) {
+    for (const StrategyResult& result : comparison.strategies) {
+      if (result.traffic.read_through_bytes.mean() > 0) return true;
+    }
+  }
+  return false;
+}
+
 Table results_table(const Findings& findings) {
   Table table{
       .key = "results",
@@ -49,6 +73,11 @@ Table results_table(const Findings& findings) {
       .note =
           "Fill is what the cache fetched for itself and Saved is byte hits less fill, both "
           "as shares of the bytes requested."};
+  if (reads_through(findings)) {
+    table.note +=
+        " Read through is what was fetched for an asker, in place of its own download: neither a "
+        "hit nor fill.";
+  }
   if (findings.modelled()) {
     table.note +=
         " Kept is the share that stays inside the operator's network. Popular cached (psi) is "
@@ -62,13 +91,8 @@ Table results_table(const Findings& findings) {
                 std::string(to_string(result.admission)));
       add_traffic(table, result.traffic, findings.modelled());
       table.add({"occupancy", "", Unit::ratio, true}, result.occupancy.estimate());
-      if (!findings.modelled()) continue;
-      table.add({"kept_in_network_ratio", "Kept", Unit::ratio}, result.kept_ratio.estimate());
-      table.add({"popular_cached", "Popular cached", Unit::ratio},
-                estimate_if_any(result.popular_cached));
-      const auto error = result.popular_cached.relative_error(0.95);
-      table.add({"popular_cached_relative_error", "", Unit::ratio, true},
-                error ? exact(*error) : Cell{});
+      if (findings.modelled()) add_modelled(table, result);
+      add_read_through(table, result.traffic, reads_through(findings));
     }
   }
   return table;

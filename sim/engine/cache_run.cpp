@@ -9,6 +9,9 @@ namespace {
 // trace is skipped rather than stepped through.
 constexpr int longest_idle_stretch = 1000;
 
+/// A rate of 0 stands for at once.
+Time time_for(Bytes bytes, Rate rate) { return rate > 0 ? static_cast<double>(bytes) / rate : 0; }
+
 }  // namespace
 
 CacheRun::CacheRun(const policy::Settings& settings, TransferModel transfers)
@@ -29,15 +32,61 @@ void CacheRun::open_until(Time time) {
 
 void CacheRun::request(const Demand& demand) {
   open_until(demand.time);
-  const bool hit = cache_.state(demand.file) == policy::FileState::stored;
-  count(demand);
-  if (demand.repeat) return;
+  if (demand.repeat) return count(demand);
   ++traffic_.requests;
   traffic_.requested_bytes += static_cast<double>(demand.bytes);
-  if (!hit) return;
-  ++traffic_.hits;
-  traffic_.hit_bytes += static_cast<double>(demand.bytes);
+
+  const policy::FileState state = cache_.state(demand.file);
+  const bool served = state == policy::FileState::stored ||
+                      (state == policy::FileState::fetching && transfers_.serve_while_fetching);
+  if (state == policy::FileState::uncached && cache_.read_through(demand.file, demand.size)) {
+    read_through(passages_[demand.file] = {.size = demand.size}, demand);
+    events_.push({demand.time, demand.file, Event::Kind::passage_over});
+  } else if (!served) {
+    return count(demand);
+  } else if (const auto passage = passages_.find(demand.file); passage != passages_.end()) {
+    if (passage->second.fetched >= std::min(demand.bytes, passage->second.size)) ++traffic_.hits;
+    read_through(passage->second, demand);
+  } else {
+    ++traffic_.hits;
+    traffic_.hit_bytes += static_cast<double>(demand.bytes);
+  }
+  count(demand);
   start_upload(demand);
+}
+
+void CacheRun::read_through(Passage& passage, const Demand& demand) {
+  const Bytes wanted = std::min(demand.bytes, passage.size);
+  const Bytes lacking = wanted - std::min(wanted, passage.fetched);
+  // A part is served only once all of it is verified.
+  const Bytes rest_of_part = (part_size - wanted % part_size) % part_size;
+  extend(passage, wanted + std::min(rest_of_part, passage.size - wanted), demand.time);
+  traffic_.fill_bytes -= static_cast<double>(lacking);
+  traffic_.read_through_bytes += static_cast<double>(lacking);
+  traffic_.hit_bytes += static_cast<double>(demand.bytes - lacking);
+  passage.wanted_until =
+      std::max(passage.wanted_until, demand.time + time_for(demand.bytes, demand.downlink));
+}
+
+void CacheRun::extend(Passage& passage, Bytes up_to, Time time) {
+  const Bytes more = up_to - std::min(up_to, passage.fetched);
+  if (more == 0) return;
+  passage.fetched = up_to;
+  passage.fetched_at = std::max(passage.fetched_at, time) + time_for(more, transfers_.fill_rate);
+  traffic_.fill_bytes += static_cast<double>(more);
+}
+
+void CacheRun::end_passage(const Event& event) {
+  const Passage passage = passages_.at(event.file);
+  const bool whole = passage.fetched == passage.size;
+  const Time end = whole ? passage.fetched_at : std::max(passage.fetched_at, passage.wanted_until);
+  if (end > event.time) return events_.push({end, event.file, event.kind});
+  passages_.erase(event.file);
+  if (whole) {
+    cache_.fetch_completed(event.file);
+  } else {
+    cache_.remove(event.file);
+  }
 }
 
 void CacheRun::count(const Demand& demand) {
@@ -55,6 +104,8 @@ void CacheRun::handle_events_until(Time time) {
     events_.pop();
     if (event.kind == Event::Kind::fetched) {
       cache_.fetch_completed(event.file);
+    } else if (event.kind == Event::Kind::passage_over) {
+      end_passage(event);
     } else if (const Time until = busy_until_.at(event.file); until > event.time) {
       events_.push({until, event.file, event.kind});
     } else {
@@ -83,15 +134,19 @@ void CacheRun::open_interval(Time no_later_than) {
 }
 
 void CacheRun::fetch(const policy::Admission& admission, Time time) {
+  if (admission.was_held) {
+    const auto passage = passages_.find(admission.file);
+    if (passage != passages_.end()) extend(passage->second, admission.size, time);
+    return;
+  }
   const std::optional<Rate> rate = supplier_ ? supplier_(admission, time) : transfers_.fill_rate;
   if (!rate) {
     cache_.remove(admission.file);
     return;
   }
-  const auto size = static_cast<double>(admission.size);
-  traffic_.fill_bytes += size;
+  traffic_.fill_bytes += static_cast<double>(admission.size);
   if (*rate > 0) {
-    events_.push({time + size / *rate, admission.file, Event::Kind::fetched});
+    events_.push({time + time_for(admission.size, *rate), admission.file, Event::Kind::fetched});
   } else {
     cache_.fetch_completed(admission.file);
   }
@@ -106,7 +161,7 @@ void CacheRun::start_upload(const Demand& demand, bool credited) {
   if (credited && send(upload, demand.time)) unfinished_uploads_.push_back(upload);
   if (!transfers_.protect_downloads) return;
 
-  const Time end = demand.time + static_cast<double>(demand.bytes) / demand.downlink;
+  const Time end = demand.time + time_for(demand.bytes, demand.downlink);
   const auto [busy, was_idle] = busy_until_.try_emplace(demand.file, end);
   busy->second = std::max(busy->second, end);
   if (was_idle) {

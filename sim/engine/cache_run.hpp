@@ -17,6 +17,8 @@ struct TransferModel {
   Rate fill_rate = 0;
   /// Whether a file stays while it is being downloaded, as it does in the live cache.
   bool protect_downloads = false;
+  /// Whether a request is served from a fetch that is under way.
+  bool serve_while_fetching = false;
 };
 
 struct Demand {
@@ -34,8 +36,9 @@ struct Demand {
 /// Plays the live cache's part around a policy::Cache: opens its intervals, completes its fetches
 /// and reports its uploads, each in simulated time.
 ///
-/// A request is a hit if the file is stored when it comes. Traffic is counted when a transfer
-/// starts, but the strategy sees V only as the bytes flow.
+/// A request is a hit if the file is stored when it comes, or served while it is fetched. A miss is
+/// read through if the policy has room for it. Traffic is counted when a transfer starts, but the
+/// strategy sees V only as the bytes flow.
 class CacheRun {
  public:
   /// Gives the rate at which an admitted file comes, 0 for at once, or nothing if it cannot be had.
@@ -73,7 +76,7 @@ class CacheRun {
   struct Event {
     Time time = 0;
     policy::FileId file = 0;
-    enum class Kind : std::uint8_t { fetched, downloads_over } kind = Kind::fetched;
+    enum class Kind : std::uint8_t { fetched, downloads_over, passage_over } kind = Kind::fetched;
 
     bool operator>(const Event& other) const {
       return std::tie(time, file, kind) > std::tie(other.time, other.file, other.kind);
@@ -86,6 +89,19 @@ class CacheRun {
     Rate rate = 0;
   };
 
+  /// A fetch for askers. It goes as far as they do, unless the file earns its place.
+  struct Passage {
+    Bytes size = 0;
+    Bytes fetched = 0;
+    Time fetched_at = 0;
+    /// When its last asker is done.
+    Time wanted_until = 0;
+  };
+
+  /// Serves the asker from the passage, which fetches whatever more that takes.
+  void read_through(Passage& passage, const Demand& demand);
+  void extend(Passage& passage, Bytes up_to, Time time);
+  void end_passage(const Event& event);
   void handle_events_until(Time time);
   void open_interval(Time no_later_than);
   void fetch(const policy::Admission& admission, Time time);
@@ -101,6 +117,7 @@ class CacheRun {
   std::priority_queue<Event, std::vector<Event>, std::greater<>> events_;
   std::vector<Upload> unfinished_uploads_;
   std::unordered_map<policy::FileId, Time> busy_until_;
+  std::unordered_map<policy::FileId, Passage> passages_;
   Traffic traffic_;
 };
 

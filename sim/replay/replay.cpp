@@ -247,7 +247,9 @@ ReplayModel read_replay_model(ParameterReader& reader) {
   ReplayModel model{.strategies = read_strategies(reader)};
   reader.relative_size({"cache.capacity"}, model.capacity);
   model.cache = read_strategy_settings(reader);
+  model.cache.read_through_share = read_share_for_read_through(reader);
   const ParameterReader::UnlistedDefaults quiet(reader);
+  model.transfers.serve_while_fetching = read_serve_while_fetching(reader, model.cache, false);
   reader.rate({"cache.fill_rate"}, model.transfers.fill_rate);
   reader.rate({"population.downlink"}, model.downlink);
   model.transfers.protect_downloads = true;

@@ -33,6 +33,7 @@ class ReplayCommand final : public Command {
                                 "The interval in which requests are counted (default 15m)");
     changes_.sweeping_shorthand(options, "--threshold", "N,...", "cache.threshold",
                                 "Requests in an interval that a candidate must exceed (default 4)");
+    changes_.declare_read_through(options);
     changes_.declare(options);
     format_.declare(options);
     options.flag("--bound", insist_on_bound_,

@@ -1,5 +1,7 @@
 #include "paddock/sim/swarm/directory.hpp"
 
+#include <algorithm>
+
 namespace paddock::sim {
 
 void Directory::set_online(NodeId peer, bool online) {
@@ -23,16 +25,22 @@ void Directory::unlist(FileNumber file, NodeId peer) {
   positions_.erase(listed);
 }
 
+bool Directory::has_online_source(FileNumber file, NodeId other_than) const {
+  return file < sources_.size() && std::ranges::any_of(sources_[file], [&](NodeId source) {
+           return source != other_than && source < online_.size() && online_[source];
+         });
+}
+
 const std::vector<NodeId>& Directory::answer(FileNumber file, Hiding hiding, CacheListing cache,
                                              Random& random) {
   if (file >= sources_.size()) sources_.resize(file + 1);
   answer_.clear();
-  const bool leads = cache.holds_file && (hiding == Hiding::exclusive || hiding == Hiding::first);
+  const bool leads = cache.offers_file && (hiding == Hiding::exclusive || hiding == Hiding::first);
   if (leads) answer_.push_back(cache.node);
-  if (leads && hiding == Hiding::exclusive && cache.has_free_slot) return answer_;
+  if (leads && hiding == Hiding::exclusive && cache.suffices) return answer_;
 
   std::vector<NodeId>& sources = sources_[file];
-  const bool ordinary = cache.holds_file && hiding == Hiding::off;
+  const bool ordinary = cache.offers_file && hiding == Hiding::off;
   if (ordinary) sources.push_back(cache.node);
   // A partial shuffle, undone afterwards so that positions_ stays true.
   swaps_.clear();

@@ -13,8 +13,9 @@ namespace paddock::sim {
 /// What the index knows about the cache when it answers.
 struct CacheListing {
   NodeId node = 0;
-  bool holds_file = false;
-  bool has_free_slot = false;
+  bool offers_file = false;
+  /// It has a free slot, and the file is whole or its fetch moves.
+  bool suffices = false;
 };
 
 /// The index server: who is online with which file, and whom a downloader is told about.
@@ -28,6 +29,8 @@ class Directory {
   /// Both do nothing if it is so already.
   void list(FileNumber file, NodeId peer);
   void unlist(FileNumber file, NodeId peer);
+
+  [[nodiscard]] bool has_online_source(FileNumber file, NodeId other_than) const;
 
   /// At most `max_sources`, drawn uniformly and in random order, but for the cache. The answer
   /// lasts until the next call.

@@ -96,6 +96,9 @@ class Exchange {
     Bytes size = 0;
     std::size_t cache_uploads = 0;
     std::vector<JobId> jobs;
+    JobId fetch = no_job;
+    /// The download that the file was last read through for.
+    JobId asker = no_job;
   };
 
   // Peers and their jobs: exchange_peers.cpp.
@@ -108,9 +111,21 @@ class Exchange {
   void complete(JobId id);
   void abandon(JobId id);
   void close_job(JobId id);
+
+  // The cache's decisions and fetches: exchange_cache.cpp.
+  void read_through(JobId asker);
   void count_request(Job& job);
   void open_interval();
-  [[nodiscard]] bool cached(FileNumber file) const;
+  void start_fetch(const policy::Admission& admission, JobId asker = no_job);
+  void drop_fetch(FileNumber file);
+  void drop_fetch_if_unwanted(FileNumber file);
+  void watch_for_stall(JobId fetch);
+  void check_for_stall(Ticket fetch);
+  void push_cache(FileNumber file);
+  void send_waiters_elsewhere(FileNumber file);
+  [[nodiscard]] bool cache_offers(FileNumber file) const;
+  [[nodiscard]] bool stalled(JobId fetch) const;
+  [[nodiscard]] bool is_waiter(JobId id) const;
 
   // Waiting lists and transfers: exchange_transfers.cpp.
   void join(JobId id, const std::vector<NodeId>& sources);
@@ -118,7 +133,7 @@ class Exchange {
   bool start_transfer(NodeId source, JobId id);
   Transfer end_transfer(FlowId flow, bool whole);
   void unit_received(FlowId flow);
-  void count_upload(NodeId source, const Job& job, double bytes);
+  void count_upload(NodeId source, JobId id, double bytes);
 
   const SwarmModel& model_;
   Hiding hiding_;
@@ -132,9 +147,10 @@ class Exchange {
   /// Each job's changes when it goes offline or ends, which voids its places in waiting lists.
   std::vector<std::uint32_t> epochs_;
   std::vector<JobId> free_jobs_;
-  std::vector<Transfer> transfers_;             // by FlowId
-  std::queue<std::pair<Time, Ticket>> reasks_;  // in order, since all wait equally long
-  std::vector<std::uint64_t> known_in_call_;    // by peer; marks a job's contacts during join()
+  std::vector<Transfer> transfers_;                   // by FlowId
+  std::queue<std::pair<Time, Ticket>> reasks_;        // in order, since all wait equally long
+  std::queue<std::pair<Time, Ticket>> stall_checks_;  // likewise
+  std::vector<std::uint64_t> known_in_call_;  // by peer; marks a job's contacts during join()
   std::uint64_t join_calls_ = 0;
   Time now_ = 0;
   std::uint64_t interval_ = 0;

@@ -46,14 +46,19 @@ void Exchange::advance_to(Time time) {
     const auto completion = network_.next_completion();
     const Time interval_end = static_cast<double>(interval_ + 1) * model_.cache.interval.count();
     const Time reask_time = reasks_.empty() ? HUGE_VAL : reasks_.front().first;
+    const Time check_time = stall_checks_.empty() ? HUGE_VAL : stall_checks_.front().first;
     const Time next =
-        std::min({completion ? completion->time : HUGE_VAL, interval_end, reask_time});
+        std::min({completion ? completion->time : HUGE_VAL, interval_end, reask_time, check_time});
     now_ = std::min(next, time);
     if (next > time) return;
     if (completion && completion->time == next) {
       unit_received(completion->flow);
     } else if (interval_end == next) {
       open_interval();
+    } else if (check_time == next) {
+      const Ticket fetch = stall_checks_.front().second;
+      stall_checks_.pop();
+      check_for_stall(fetch);
     } else {
       const Ticket ticket = reasks_.front().second;
       reasks_.pop();
@@ -87,6 +92,9 @@ void Exchange::go_offline(NodeId peer) {
   }
   while (!network_.uploads(peer).empty()) {
     ask_index(end_transfer(network_.uploads(peer).back(), false).job);
+  }
+  for (const Holding& held : leaving.holdings) {
+    if (held.job != no_job) drop_fetch_if_unwanted(held.file);
   }
 }
 
@@ -171,17 +179,22 @@ void Exchange::reask(Ticket ticket) {
     return;
   }
   reasks_.emplace(now_ + model_.peers.reask, ticket);
-  if (job.units.has_unclaimed()) ask_index(ticket.job);
+  if (job.units.has_unclaimed()) {
+    read_through(ticket.job);
+    ask_index(ticket.job);
+  }
   count_request(job);
 }
 
 void Exchange::ask_index(JobId id) {
   const Job& job = jobs_[id];
   const bool sees_through = hiding_ == Hiding::exclusive && peers_[job.peer].exchanges_sources;
+  const JobId fetch = files_[job.file].fetch;
   const CacheListing listing{
       .node = cache_node,
-      .holds_file = cached(job.file),
-      .has_free_slot = network_.uploads(cache_node).size() < model_.cache_upload_slots};
+      .offers_file = job.peer != cache_node && cache_offers(job.file),
+      .suffices = network_.uploads(cache_node).size() < model_.cache_upload_slots &&
+                  (fetch == no_job || !stalled(fetch))};
   join(id, directory_.answer(job.file, sees_through ? Hiding::first : hiding_, listing, random_));
 }
 
@@ -192,57 +205,34 @@ void Exchange::complete(JobId id) {
   close_job(id);
   if (peer == cache_node) {
     cache_.fetch_completed(file);
-    // The index pushes the new source to those who asked for the file.
-    for (const JobId waiting : files_[file].jobs) {
-      if (online(jobs_[waiting].peer)) join(waiting, {cache_node});
-    }
+    push_cache(file);
     return;
   }
   std::ranges::find(peers_[peer].holdings, file, &Holding::file)->job = no_job;
   outcome_.all.download_times.push_back(taken);
   if (file == tracked_file) outcome_.tracked.download_times.push_back(taken);
+  drop_fetch_if_unwanted(file);
 }
 
 void Exchange::abandon(JobId id) {
   const NodeId peer = jobs_[id].peer;
   const FileNumber file = jobs_[id].file;
+  if (peer == cache_node) return drop_fetch(file);
   close_job(id);
-  if (peer == cache_node) {
-    cache_.remove(file);
-    return;
-  }
   directory_.unlist(file, peer);
   std::erase_if(peers_[peer].holdings, [&](const Holding& held) { return held.file == file; });
   peers_[peer].free_memory += files_[file].size;
+  drop_fetch_if_unwanted(file);
 }
 
 void Exchange::close_job(JobId id) {
   ++epochs_[id];
   --peers_[jobs_[id].peer].jobs;
-  std::erase(files_[jobs_[id].file].jobs, id);
+  FileEntry& entry = files_[jobs_[id].file];
+  std::erase(entry.jobs, id);
+  if (entry.fetch == id) entry.fetch = no_job;
+  if (entry.asker == id) entry.asker = no_job;
   free_jobs_.push_back(id);
-}
-
-/// Q counts each peer once an interval, and never the cache.
-void Exchange::count_request(Job& job) {
-  if (hiding_ == Hiding::no_cache || job.peer == cache_node || job.counted_in == interval_) return;
-  const policy::Request request{.file = job.file,
-                                .size = files_[job.file].size,
-                                .time = policy::Seconds{now_},
-                                .repeat = job.counted_in.has_value()};
-  job.counted_in = interval_;
-  if (cache_.request(request)) resume(open_job(cache_node, job.file));
-}
-
-void Exchange::open_interval() {
-  ++interval_;
-  for (const policy::Admission& admission : cache_.open_interval(policy::Seconds{now_})) {
-    resume(open_job(cache_node, static_cast<FileNumber>(admission.file)));
-  }
-}
-
-bool Exchange::cached(FileNumber file) const {
-  return cache_.state(file) == policy::FileState::stored;
 }
 
 }  // namespace paddock::sim

@@ -43,9 +43,9 @@ bool Exchange::start_transfer(NodeId source, JobId id) {
   Job& job = jobs_[id];
   if (!job.units.has_unclaimed()) return false;
   const Holding* held = holding(source, job.file);
-  if (source == cache_node ? !cached(job.file) : held == nullptr) return false;
-  const bool partial = held != nullptr && held->job != no_job;
-  const auto unit = job.units.claim(partial ? &jobs_[held->job].units : nullptr);
+  if (source == cache_node ? !cache_offers(job.file) : held == nullptr) return false;
+  const JobId partial = held != nullptr ? held->job : files_[job.file].fetch;
+  const auto unit = job.units.claim(partial != no_job ? &jobs_[partial].units : nullptr);
   if (!unit) return false;
 
   const FlowId flow = network_.start(source, job.peer, job.units.left(*unit), now_);
@@ -65,7 +65,8 @@ Exchange::Transfer Exchange::end_transfer(FlowId flow, bool whole) {
   const double sent = job.units.left(transfer.unit) - left;
   job.units.release(transfer.unit, left);
   job.last_progress = now_;
-  count_upload(transfer.source, job, sent);
+  count_upload(transfer.source, transfer.job, sent);
+  if (job.peer == cache_node) watch_for_stall(transfer.job);
   if (transfer.source == cache_node) {
     cache_.uploaded(job.file, static_cast<Bytes>(sent));
     if (--files_[job.file].cache_uploads == 0) cache_.set_busy(job.file, false);
@@ -74,19 +75,28 @@ Exchange::Transfer Exchange::end_transfer(FlowId flow, bool whole) {
 }
 
 void Exchange::unit_received(FlowId flow) {
+  const Job& job = jobs_[transfers_[flow].job];
+  const std::size_t parts_before = job.units.whole_parts();
   const Transfer transfer = end_transfer(flow, true);
-  const Job& job = jobs_[transfer.job];
-  // The cache serves only whole files.
-  if (job.peer != cache_node && job.units.has_whole_part()) directory_.list(job.file, job.peer);
+  // The index lists the cache by its own rules.
+  if (job.peer != cache_node && job.units.whole_parts() > 0) directory_.list(job.file, job.peer);
   const bool done = job.units.complete();
   if (!done) peers_[transfer.source].waiting.push_back({transfer.job, epochs_[transfer.job]});
-  if (done) complete(transfer.job);
+  if (done) {
+    complete(transfer.job);
+  } else if (job.peer == cache_node && job.units.whole_parts() > parts_before) {
+    push_cache(job.file);
+  }
   serve_waiting(transfer.source);
 }
 
-void Exchange::count_upload(NodeId source, const Job& job, double bytes) {
+void Exchange::count_upload(NodeId source, JobId id, double bytes) {
+  const Job& job = jobs_[id];
   const auto add_to = [&](Uploads& uploads) {
-    if (source == cache_node) {
+    if (source == cache_node && files_[job.file].asker == id) {
+      uploads.read_through += bytes;
+      uploads.fill -= bytes;
+    } else if (source == cache_node) {
       uploads.cache += bytes;
     } else {
       (peers_[source].access == Access::gprs ? uploads.mobile : uploads.internet) += bytes;

@@ -12,9 +12,13 @@ struct Uploads {
   double internet = 0;
   double cache = 0;
   double fill = 0;
+  /// What a fetch passed on to the asker that it was started for. It is in neither `cache` nor
+  /// `fill`.
+  double read_through = 0;
 
   [[nodiscard]] double delivered() const { return mobile + internet + cache - fill; }
   [[nodiscard]] double byte_hit_ratio() const { return ratio(cache, delivered()); }
+  [[nodiscard]] double saved_ratio() const { return ratio(cache - fill, delivered()); }
   [[nodiscard]] double kept_in_network() const {
     return ratio(mobile + cache, mobile + internet + cache);
   }

@@ -54,6 +54,7 @@ class SwarmCommand final : public Command {
                                 "The cache's strategy");
     changes_.sweeping_shorthand(options, "--capacity", "SIZE,...", "cache.capacity",
                                 "The cache's size");
+    changes_.declare_read_through(options);
     changes_.declare(options);
   }
 

@@ -59,6 +59,9 @@ SwarmModel read_swarm_model(ParameterReader& reader) {
   if (model.cache.interval.count() < 1) reader.fail("cache.interval", "must be 1s or more");
   reader.choice({"cache.strategy", Origin::paper}, model.cache.strategy, policy::strategy_names());
   reader.size({"cache.capacity"}, model.cache.capacity, {0, 1e18});
+  model.cache.read_through_share = read_share_for_read_through(reader);
+  model.serve_while_fetching = read_serve_while_fetching(reader, model.cache, true);
+  reader.duration({"cache.fetch_patience"}, model.fetch_patience, {0.001, 1e9});
   reader.duration({"cache.patience"}, model.cache_patience, {1, 1e9});
   reader.count({"cache.upload_slots", Origin::paper}, model.cache_upload_slots, {1, 1e6});
   reader.rate({"cache.link", Origin::paper}, model.cache_link);

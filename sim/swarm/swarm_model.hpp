@@ -62,6 +62,10 @@ struct SwarmModel {
 
   std::size_t max_sources = 200;
   policy::Settings cache;
+  /// Whether a fetch is a source. If not, the cache serves and hides only what it holds whole.
+  bool serve_while_fetching = true;
+  /// A fetch that has received nothing for this long hides the other sources no more.
+  Time fetch_patience = 15;
   /// A fetch without progress for this long gives its room back.
   Time cache_patience = 30 * minute;
   std::size_t cache_upload_slots = 400;

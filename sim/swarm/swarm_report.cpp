@@ -41,6 +41,8 @@ Table swarm_table(Table table, const std::vector<SwarmCase>& cases,
               time_if_any(samples.time_percentiles[median_index]));
     table.add({"download_time_p90", "", Unit::seconds, true},
               time_if_any(samples.time_percentiles[ninetieth_index]));
+    table.add({"saved_ratio", "Saved", Unit::ratio}, samples.saved_ratio.estimate());
+    table.add({"read_through_bytes", "", Unit::bytes, true}, whole(samples.read_through_bytes));
   }
   return table;
 }
@@ -129,6 +131,8 @@ void FileSamples::add(FileOutcome outcome) {
   internet_bytes.add(outcome.uploads.internet);
   cache_bytes.add(outcome.uploads.cache);
   fill_bytes.add(outcome.uploads.fill);
+  read_through_bytes.add(outcome.uploads.read_through);
+  saved_ratio.add(outcome.uploads.saved_ratio());
   std::vector<Time>& times = outcome.download_times;
   const auto count = static_cast<double>(times.size());
   started.add(static_cast<double>(outcome.started));
@@ -157,15 +161,15 @@ Report swarm_report(const std::vector<SwarmCase>& cases, const std::optional<Swe
   report.tables.push_back(
       swarm_table({.key = "results", .title = "The tracked file (table 2 of the paper)"}, cases,
                   sweep, &SwarmCase::tracked));
-  report.tables.push_back(
-      swarm_table({.key = "all_files",
-                   .title = "All files",
-                   .note = "Kept is the share of all uploads that came from the cache or a mobile "
-                           "peer. Radio uplink is what "
-                           "mobile peers sent and Transit what Internet peers sent, the cache's "
-                           "fetches included. Download "
-                           "times include time offline. ± gives the 95 % confidence interval."},
-                  cases, sweep, &SwarmCase::all));
+  report.tables.push_back(swarm_table(
+      {.key = "all_files",
+       .title = "All files",
+       .note = "Kept is the share of all uploads that came from the cache or a mobile "
+               "peer. Radio uplink is what "
+               "mobile peers sent and Transit what Internet peers sent, the cache's "
+               "fetches included. Saved is byte hits less what the cache fetched for itself. "
+               "Download times include time offline. ± gives the 95 % confidence interval."},
+      cases, sweep, &SwarmCase::all));
   if (sweep) {
     report.charts.push_back(by_swept_value(
         {.key = "byte_hits", .title = "Byte hits over all files", .y = {"Byte hits", Unit::ratio}},

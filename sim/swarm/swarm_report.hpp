@@ -17,6 +17,8 @@ struct FileSamples {
   Sample internet_bytes;
   Sample cache_bytes;
   Sample fill_bytes;
+  Sample read_through_bytes;
+  Sample saved_ratio;
   Sample started;
   Sample finished;
   Sample mean_time;

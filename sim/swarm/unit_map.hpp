@@ -23,7 +23,7 @@ class UnitMap {
   [[nodiscard]] double left(std::size_t unit) const { return units_[unit].left; }
   [[nodiscard]] bool has_unclaimed() const { return unclaimed_ > 0; }
   [[nodiscard]] bool has_claims() const { return claimed_ > 0; }
-  [[nodiscard]] bool has_whole_part() const { return whole_parts_ > 0; }
+  [[nodiscard]] std::size_t whole_parts() const { return whole_parts_; }
   [[nodiscard]] bool complete() const { return whole_parts_ == missing_in_part_.size(); }
 
  private:

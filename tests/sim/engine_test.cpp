@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include <array>
 #include <map>
 #include <random>
 
@@ -25,6 +26,46 @@ TEST(CacheRun, RequestsDuringTheFetchAreMisses) {
   EXPECT_EQ(run.traffic().hits, 1);
   EXPECT_EQ(run.traffic().fill_bytes, 100);
   EXPECT_EQ(run.traffic().saved_bytes(), 0);
+}
+
+/// It admits by a threshold of 2, and has half its room for reading through.
+CacheRun reading_through(Bytes capacity, Rate fill_rate) {
+  return {{.capacity = capacity,
+           .interval = policy::Seconds{100},
+           .threshold = 2,
+           .read_through_share = 0.5},
+          {.fill_rate = fill_rate, .protect_downloads = true, .serve_while_fetching = true}};
+}
+
+TEST(CacheRun, AReadThroughIsNeitherAHitNorFillButThoseWhoJoinItAreHits) {
+  CacheRun run = reading_through(1000, 1);
+  run.request({0, 1, 200, 200});
+  EXPECT_EQ(run.traffic().saved_bytes(), 0);
+  for (const Time time : {1, 2, 150, 300}) run.request({time, 1, 200, 200});
+  EXPECT_EQ(run.cache().state(1), policy::FileState::stored);
+  EXPECT_EQ(run.cache().provisional_bytes(), 0);
+  EXPECT_EQ(run.traffic().hits, 4);
+  EXPECT_EQ(run.traffic().hit_bytes, 800);
+  EXPECT_EQ(run.traffic().read_through_bytes, 200);
+  EXPECT_EQ(run.traffic().fill_bytes, 0);
+}
+
+TEST(CacheRun, AReadThroughStopsAtTheEndOfThePartWhereItsAskerGaveUp) {
+  CacheRun run = reading_through(100 * part_size, part_size);
+  run.request({0, 1, 10 * part_size, part_size + 1});
+  run.advance_to(50);
+  EXPECT_EQ(run.cache().state(1), policy::FileState::uncached);
+  EXPECT_EQ(run.traffic().read_through_bytes, part_size + 1);
+  EXPECT_EQ(run.traffic().fill_bytes, part_size - 1);
+}
+
+TEST(CacheRun, AFileThatEarnsItsPlaceIsFetchedToItsEnd) {
+  CacheRun run = reading_through(100 * part_size, part_size);
+  for (const Time time : {1, 2, 3}) run.request({time, 1, 10 * part_size, part_size, 1000});
+  run.advance_to(20'000);
+  EXPECT_EQ(run.cache().state(1), policy::FileState::stored);
+  EXPECT_EQ(run.traffic().hit_bytes, 2 * part_size);
+  EXPECT_EQ(run.traffic().fill_bytes, 9 * part_size);
 }
 
 TEST(CacheRun, UploadedBytesLagTheRequest) {
@@ -122,6 +163,41 @@ TEST(OfflineBound, HoldsForEveryStrategyEvenIfSizesChange) {
       for (const auto& [file, size] : requests) run.request({time += 3, file, size, size});
       EXPECT_GT(run.traffic().hit_bytes, 0);
       EXPECT_LE(run.traffic().hit_bytes, bound_on(requests, 600)) << strategy;
+    }
+  }
+}
+
+TEST(OfflineBound, HoldsForEveryStrategyWithReadThrough) {
+  for (std::uint32_t seed = 0; seed < 40; ++seed) {
+    std::mt19937 random(seed);
+    SizedRequests requests(1000);
+    for (auto& [file, size] : requests) {
+      file = static_cast<std::uint32_t>(random() % (2 + seed) * (random() % 4));
+      size = 10 + file + (seed % 4 == 0 && random() % 50 == 0 ? 100 : 0);
+    }
+    const Bytes capacity = 100 + random() % 2000;
+    const double bound = bound_on(requests, capacity);
+    const double share = std::array{0.1, 0.5, 1.0}[seed % 3];
+    const Rate rate = seed % 2 == 0 ? 0 : 2;
+    for (const std::string& strategy : policy::strategy_names()) {
+      for (const auto rule : {policy::AdmissionRule::always, policy::AdmissionRule::threshold}) {
+        CacheRun run({.capacity = capacity,
+                      .strategy = strategy,
+                      .interval = policy::Seconds{200},
+                      .admission = rule,
+                      .read_through_share = share},
+                     {.fill_rate = rate, .protect_downloads = true, .serve_while_fetching = true});
+        Time time = 0;
+        for (const auto& [file, size] : requests) run.request({time += 3, file, size, size, rate});
+        const Traffic& traffic = run.traffic();
+        SCOPED_TRACE(testing::Message() << strategy << " on seed " << seed);
+        EXPECT_GT(traffic.read_through_bytes, 0);
+        EXPECT_GE(traffic.fill_bytes, 0);
+        EXPECT_LE(traffic.hit_bytes + traffic.read_through_bytes, traffic.requested_bytes);
+        EXPECT_LE(traffic.saved_bytes(), bound);
+        // The threshold rule also fetches ahead, and pays for those hits with fill.
+        EXPECT_TRUE(rule == policy::AdmissionRule::threshold || traffic.hit_bytes <= bound);
+      }
     }
   }
 }

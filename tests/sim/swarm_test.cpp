@@ -149,5 +149,63 @@ TEST_F(SmallSwarm, TheCacheFetchesOnceAndThenServesAtTheDownlinksRate) {
   EXPECT_EQ(outcome.tracked.uploads.byte_hit_ratio(), 0.5);
 }
 
+TEST_F(SmallSwarm, WithReadThroughTheOwnerSendsOneCopyToACrowd) {
+  model.cache.read_through_share = 0.1;
+  Exchange& exchange = start(Hiding::exclusive, 5, 20'000);
+  for (const NodeId peer : {2U, 3U, 4U, 5U}) exchange.request(peer, 0);
+  exchange.advance_to(100);
+  const FileOutcome outcome = exchange.finish().tracked;
+  EXPECT_THAT(outcome.download_times, testing::Each(DoubleNear(20.2, 1e-9)));
+  EXPECT_EQ(outcome.uploads.internet + outcome.uploads.mobile, 20'000);
+  EXPECT_EQ(outcome.uploads.read_through, 20'000);
+  EXPECT_EQ(outcome.uploads.fill, 0);
+  EXPECT_EQ(outcome.uploads.saved_ratio(), 0.75);
+}
+
+TEST_F(SmallSwarm, AnAskerTrailsTheFetchByOnePart) {
+  model.cache.read_through_share = 0.1;
+  Exchange& exchange = start(Hiding::exclusive, 2, 3 * part_size);
+  exchange.request(2, 0);
+  exchange.advance_to(model.duration);
+  EXPECT_THAT(exchange.finish().tracked.download_times,
+              ElementsAre(DoubleNear(3.0 * part_size / 1000 + part_size / 100'000.0, 0.01)));
+}
+
+TEST_F(SmallSwarm, AReadThroughStopsWhenItsAskersHaveGone) {
+  model.cache.read_through_share = 0.1;
+  Exchange& exchange = start(Hiding::exclusive, 2, 20'000);
+  exchange.request(2, 0);
+  exchange.advance_to(5);
+  exchange.go_offline(2);
+  exchange.advance_to(100);
+  EXPECT_EQ(exchange.finish().tracked.uploads.internet, 5000);
+}
+
+TEST_F(SmallSwarm, AFetchThatStallsSendsItsWaitersToTheOtherSources) {
+  model.cache.read_through_share = 0.1;
+  Exchange& exchange = start(Hiding::exclusive, 3, 20'000);
+  exchange.request(2, 0);
+  exchange.advance_to(5);
+  exchange.go_offline(1);
+  exchange.share(3, 0);
+  exchange.advance_to(100);
+  EXPECT_THAT(exchange.finish().tracked.download_times, ElementsAre(5 + model.fetch_patience + 20));
+}
+
+TEST_F(SmallSwarm, AFetchHidesTheOwnerOnlyIfItIsASource) {
+  model.cache.strategy = "lru";
+  model.cache.admission = policy::AdmissionRule::always;
+  const auto sent_by_peers = [this](bool serve_while_fetching) {
+    model.serve_while_fetching = serve_while_fetching;
+    Exchange& exchange = start(Hiding::exclusive, 4, 20'000);
+    for (const NodeId peer : {2U, 3U, 4U}) exchange.request(peer, 0);
+    exchange.advance_to(1000);
+    const Uploads uploads = exchange.finish().tracked.uploads;
+    return uploads.internet + uploads.mobile;
+  };
+  EXPECT_EQ(sent_by_peers(true), 40'000);  // to the first asker and the cache
+  EXPECT_GE(sent_by_peers(false), 60'000);
+}
+
 }  // namespace
 }  // namespace paddock::sim

@@ -169,6 +169,10 @@ class SitesRun {
 
 SitesModel read_sites_model(ParameterReader& reader) {
   SitesModel model{read_comparison_model(reader)};
+  if (model.cache.read_through_share > 0)
+    reader.fail("cache.read_through", "is not modelled for joined caches");
+  if (model.transfers.serve_while_fetching)
+    reader.fail("cache.serve_while_fetching", "is not modelled for joined caches");
   reader.count({"sites.count"}, model.sites, {1, 1000});
   reader.number({"sites.size_ratio"}, model.size_ratio, {1, 1000});
   reader.rate({"sites.fill_rate"}, model.rate_between_sites);
