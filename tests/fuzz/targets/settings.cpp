@@ -121,9 +121,11 @@ Target settings_target() {
   return {
       text_parser("configuration", check_configuration, configuration_seeds()),
       text_parser("comparison", check_scenario<read_live_comparison>, scenarios),
-      text_parser("swarm", check_scenario<sim::read_swarm_model>,
-                  {"runs: 2\nduration: 2h\npeers: {count: 100, source_exchange: 5%}\n"
-                   "index:\n  source_hiding: [first, off]\nsweep:\n  cache.link: [1 Gbit/s]\n"}),
+      text_parser(
+          "swarm", check_scenario<sim::read_swarm_model>,
+          {"runs: 2\nduration: 2h\npeers: {count: 100, source_exchange: 5%}\n"
+           "index:\n  source_hiding: [first, off]\nsweep:\n  cache.link: [1 Gbit/s]\n",
+           "cache: {read_through: all, read_through_share: 20%, serve_while_fetching: yes}\n"}),
       text_parser("flags", check_flags, {"cache.capacity=10%,1 GiB\nruns=3\nstrategies=imu,lru"}),
       scenario_parser<read_overlay>("overlay"),
       scenario_parser<read_consistency>("consistency"),
