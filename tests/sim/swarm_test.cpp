@@ -86,6 +86,13 @@ class SmallSwarm : public testing::Test {
     return *exchange_;
   }
 
+  /// Peer 2 has just asked for the tracked file.
+  Exchange& start_read_through(NodeId peers, Bytes tracked_size) {
+    model.cache.read_through_share = 0.1;
+    start(Hiding::exclusive, peers, tracked_size).request(2, 0);
+    return *exchange_;
+  }
+
   SwarmModel model;
 
  private:
@@ -150,9 +157,8 @@ TEST_F(SmallSwarm, TheCacheFetchesOnceAndThenServesAtTheDownlinksRate) {
 }
 
 TEST_F(SmallSwarm, WithReadThroughTheOwnerSendsOneCopyToACrowd) {
-  model.cache.read_through_share = 0.1;
-  Exchange& exchange = start(Hiding::exclusive, 5, 20'000);
-  for (const NodeId peer : {2U, 3U, 4U, 5U}) exchange.request(peer, 0);
+  Exchange& exchange = start_read_through(5, 20'000);
+  for (const NodeId peer : {3U, 4U, 5U}) exchange.request(peer, 0);
   exchange.advance_to(100);
   const FileOutcome outcome = exchange.finish().tracked;
   EXPECT_THAT(outcome.download_times, testing::Each(DoubleNear(20.2, 1e-9)));
@@ -163,18 +169,14 @@ TEST_F(SmallSwarm, WithReadThroughTheOwnerSendsOneCopyToACrowd) {
 }
 
 TEST_F(SmallSwarm, AnAskerTrailsTheFetchByOnePart) {
-  model.cache.read_through_share = 0.1;
-  Exchange& exchange = start(Hiding::exclusive, 2, 3 * part_size);
-  exchange.request(2, 0);
+  Exchange& exchange = start_read_through(2, 3 * part_size);
   exchange.advance_to(model.duration);
   EXPECT_THAT(exchange.finish().tracked.download_times,
               ElementsAre(DoubleNear(3.0 * part_size / 1000 + part_size / 100'000.0, 0.01)));
 }
 
 TEST_F(SmallSwarm, AReadThroughStopsWhenItsAskersHaveGone) {
-  model.cache.read_through_share = 0.1;
-  Exchange& exchange = start(Hiding::exclusive, 2, 20'000);
-  exchange.request(2, 0);
+  Exchange& exchange = start_read_through(2, 20'000);
   exchange.advance_to(5);
   exchange.go_offline(2);
   exchange.advance_to(100);
@@ -182,9 +184,7 @@ TEST_F(SmallSwarm, AReadThroughStopsWhenItsAskersHaveGone) {
 }
 
 TEST_F(SmallSwarm, AFetchThatStallsSendsItsWaitersToTheOtherSources) {
-  model.cache.read_through_share = 0.1;
-  Exchange& exchange = start(Hiding::exclusive, 3, 20'000);
-  exchange.request(2, 0);
+  Exchange& exchange = start_read_through(3, 20'000);
   exchange.advance_to(5);
   exchange.go_offline(1);
   exchange.share(3, 0);
