@@ -42,6 +42,19 @@ groups:
           summary: The cache fetched over 1 GB more than it served in a day
           description: Replay the request log with paddock-sim to find a better strategy or threshold.
 
+      - alert: PaddockNoRoomToReadThrough
+        expr: >-
+          increase(paddock_cache_read_throughs_total{result="no_room"}[1h]) > 10
+          and ignoring (result) increase(paddock_cache_read_throughs_total{result="no_room"}[1h])
+          > ignoring (result) increase(paddock_cache_read_throughs_total{result="started"}[1h])
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: The cache refuses more read-throughs for lack of room than it starts
+          description: >-
+            Subscribers who can reach no source go without their files.
+            Raise cache.read_through_share or cache.capacity.
+
       - alert: PaddockCacheFilesBroken
         expr: increase(paddock_cache_departures_total{reason="broken"}[1h]) > 0
         labels: {severity: warning}

@@ -45,3 +45,25 @@ tests:
       - expr: count by (state) (ALERTS{alertstate="firing"})
         eval_time: 45m
         exp_samples: [{labels: '{state="possibly-stale"}', value: 1}]
+
+  - name: read-throughs that find no room, mostly, now and then, and on an idle site
+    interval: 1m
+    input_series:
+      - series: 'paddock_cache_read_throughs_total{instance="cramped",result="no_room"}'
+        values: 0+2x120
+      - series: 'paddock_cache_read_throughs_total{instance="cramped",result="started"}'
+        values: 0+1x120
+      - series: 'paddock_cache_read_throughs_total{instance="busy",result="no_room"}'
+        values: 0+2x120
+      - series: 'paddock_cache_read_throughs_total{instance="busy",result="started"}'
+        values: 0+20x120
+      - series: 'paddock_cache_read_throughs_total{instance="idle",result="no_room"}'
+        values: 0+0.1x120
+      - series: 'paddock_cache_read_throughs_total{instance="idle",result="started"}'
+        values: 0+0x120
+    promql_expr_test:
+      - {expr: 'ALERTS{alertstate="firing"}', eval_time: 20m, exp_samples: []}
+      - expr: count by (alertname, instance) (ALERTS{alertstate="firing"})
+        eval_time: 2h
+        exp_samples:
+          - {labels: '{alertname="PaddockNoRoomToReadThrough",instance="cramped"}', value: 1}
