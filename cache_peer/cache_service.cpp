@@ -5,6 +5,7 @@
 #include "paddock/cache_peer/fetching.hpp"
 #include "paddock/cache_peer/publications/service/api.hpp"
 #include "paddock/cache_peer/publications/service/publications.hpp"
+#include "paddock/cache_peer/read_throughs.hpp"
 #include "paddock/cache_peer/serving.hpp"
 #include "paddock/cache_peer/settings.hpp"
 #include "paddock/cache_peer/store/identity.hpp"
@@ -35,7 +36,7 @@ class CacheService : public runtime::Service {
   CacheService(const runtime::ServiceContext& context, runtime::Config config)
       : config_(std::move(config)),
         parts_{context.loop, context.log, config_, counters_, history_, savings_,
-               usage_,       curator_,    store_,  host_,     team_},
+               usage_,       curator_,    store_,  host_,     team_,    absent_},
         counters_(context.metrics),
         usage_(context, config_.cache),
         curator_(policy_settings(config_.cache), fetch_timeout(config_.cache) / 2, fetching_),
@@ -60,15 +61,25 @@ class CacheService : public runtime::Service {
     serve_publications_api(context, publications_);
     heartbeat_.start_every(runtime::cache_heartbeat);
     upkeep_.start_every(250ms);
+    place_saving_.start_every(1s);
     trimming_.start_every(10s);
     rank_saving_.start_every(std::max<runtime::Duration>(config_.cache.interval / 3, 10s));
+    if (config_.cache.read_through == runtime::ReadThrough::all &&
+        config_.index.source_hiding != runtime::SourceHiding::exclusive) {
+      parts_.log.warning(
+          "cache.read_through is all, but index.source_hiding is not exclusive; subscribers will "
+          "send each file to the cache and to each other");
+    }
     parts_.log.info("listening on {} with {} files, {} of {}; the strategy is {}",
                     config_.cache.listen.text(), curator_.stored_count(),
                     runtime::format_size(curator_.policy().used()),
                     runtime::format_size(config_.cache.capacity), config_.cache.strategy);
   }
 
-  ~CacheService() override { save_ranks(); }
+  ~CacheService() override {
+    save_ranks();
+    save_places();
+  }
 
   std::vector<std::string_view> reload(const runtime::Config& config) override {
     auto need_restart = reload_settings(config_.cache, config.cache);
@@ -127,6 +138,12 @@ class CacheService : public runtime::Service {
     const auto* control = std::get_if<protocol::UnknownMessage>(&message);
     if (control != nullptr && receive_about_team(parts_, control->packet())) return;
     if (control != nullptr && publications_.receive_from_index(control->packet())) return;
+    if (const auto order =
+            control ? runtime::decode_fetch_message(control->packet()) : std::nullopt) {
+      if (const auto* expect = std::get_if<runtime::Expect>(&*order))
+        read_throughs_.receive(*expect);
+      return;
+    }
     const auto decoded = control ? runtime::decode_cache_message(control->packet()) : std::nullopt;
     if (!decoded) return;
     std::visit(
@@ -156,9 +173,9 @@ class CacheService : public runtime::Service {
                                         counters_.sent_to_caches_bytes.value()};
     // Caches are ranked by what they can hold, which a small disk limits. 0 would mean "unknown".
     const auto capacity = std::max<std::uint64_t>(curator_.policy().settings().capacity, 1);
-    host_.server().send(
-        encode(runtime::CacheState{config_.cache.advertise, parts_.uploads().has_room(),
-                                   config_.cache.interval, capacity, figures}));
+    host_.server().send(encode(runtime::CacheState{
+        config_.cache.advertise, parts_.uploads().has_room(), config_.cache.interval, capacity,
+        figures, config_.cache.read_through}));
   }
 
   void evict(const protocol::FileHash& hash) {
@@ -176,9 +193,16 @@ class CacheService : public runtime::Service {
   }
 
   void keep_up() {
+    absent_.release();
     fetching_.look_after();
     curator_.tidy(parts_.loop.now());
     counters_.catch_up(parts_.uploads().totals());
+  }
+
+  void save_places() {
+    const std::uint64_t revision = parts_.uploads().places_revision();
+    if (std::exchange(saved_places_, revision) != revision)
+      store_.save_places(parts_.uploads().places());
   }
 
   void save_ranks() {
@@ -198,17 +222,22 @@ class CacheService : public runtime::Service {
   History history_;
   Savings savings_;
   Team team_;
+  AbsentFiles absent_;
   UsageBook usage_;
   Curator curator_;
   Store store_;
   runtime::PeerHost host_;
   DiskWatch disk_{parts_};
   Publications publications_;
+  ReadThroughs read_throughs_{parts_, fetching_};
+  /// The revision that is stored. None at first, since some may not have been restored.
+  std::optional<std::uint64_t> saved_places_;
   std::string index_trouble_ = "it has not answered yet";
   runtime::Timer heartbeat_{parts_.loop, [this] { report_state(); }};
   runtime::Timer upkeep_{parts_.loop, [this] { keep_up(); }};
   /// Each disk thread has a heap, which would stay as large as its busiest moment.
   runtime::Timer trimming_{parts_.loop, runtime::return_free_memory};
+  runtime::Timer place_saving_{parts_.loop, [this] { save_places(); }};
   runtime::Timer rank_saving_{parts_.loop, [this] { save_ranks(); }};
   runtime::Worker list_reader_{parts_.loop};
 };

@@ -32,18 +32,29 @@ void Fetching::restore(Store::Contents contents) {
   }
   std::vector<Curator::Saved> whole;
   for (const FileRecord& record : contents.files) {
-    parts_.savings.restore(record.file.key, record.outside_share);
-    if (record.file.complete) whole.push_back({record.file, record.rank});
+    const FileKey& file = record.file.key;
+    std::uint64_t bytes = record.file.complete ? file.size : 0;
+    for (const PartIndex part : record.verified) bytes += file.range_of(part).length();
+    parts_.savings.restore(file, record.outside_share, bytes);
+    if (record.file.complete) whole.push_back({record.file, record.rank, record.is_provisional});
   }
   parts_.curator.restore(std::move(whole), std::move(pins));
   for (const FileRecord& record : contents.files) {
     if (!record.file.complete) resume(record);
   }
   for (const FileKey& stray : contents.strays) salvage(stray);
+  for (const Place& place : contents.places) parts_.uploads().restore(place);
 }
 
 void Fetching::resume(const FileRecord& record) {
-  if (!parts_.curator.resume(record.file)) return discard(record.file, Departure::over_capacity);
+  if (!parts_.curator.resume(record.file, record.is_provisional))
+    return discard(record.file, Departure::over_capacity);
+  // Without the hashset, nothing ties the earlier parts to the file's hash.
+  if (is_hashset_of(record.file.key, record.file.hashset)) {
+    for (const PartIndex part : record.verified)
+      parts_.curator.on_part_verified(record.file.key, part);
+  }
+  begin(record.file.key);
   parts_.log.info("resuming \"{}\" with {} of {} parts", record.file.name, record.verified.size(),
                   record.file.key.part_count());
   start_download(record.file.key, {record.file.hashset, record.verified});
@@ -61,7 +72,10 @@ void Fetching::on_logged_in() {
     if (file.complete) offers.push_back(offer_of(file));
   }
   parts_.host.server().offer(offers);
-  for (const auto& [file, asked_at] : fetches_) ask_for_sources(file);
+  for (const auto& [file, fetch] : fetches_) {
+    parts_.tell_index(runtime::FetchState{file, fetch.stage});
+    if (fetch.asked_at) ask_for_sources(file);
+  }
 }
 
 // Finding the file.
@@ -69,13 +83,41 @@ void Fetching::on_logged_in() {
 void Fetching::fetch(const SharedFile& file, policy::Reason reason) {
   parts_.log.info("fetching \"{}\" ({}, {}): {}", file.name, runtime::format_size(file.key.size),
                   file.key.hash.hex(), to_string(reason));
-  parts_.counters.admissions.add();
+  const bool is_provisional = reason == policy::Reason::read_through;
+  if (!is_provisional) parts_.counters.admissions.add();
   parts_.history.add("admitted", to_string(reason), file);
   if (import_) {
     return parts_.store.import(file, *import_, parts_.savings.outside_share(file.key),
                                [this](SharedFile checked) { publish(std::move(checked)); });
   }
-  parts_.store.create(file.key, file.name, [this, key = file.key] { start_download(key, {}); });
+  begin(file.key);
+  parts_.store.create(file.key, file.name, is_provisional,
+                      [this, key = file.key] { start_download(key, {}); });
+}
+
+void Fetching::promote(const SharedFile& file, policy::Reason reason) {
+  parts_.log.info("keeping \"{}\" ({}): {}", file.name, file.key.hash.hex(), to_string(reason));
+  parts_.counters.admissions.add();
+  parts_.history.add("admitted", to_string(reason), file);
+  parts_.store.promote(file.key);
+}
+
+void Fetching::begin(const FileKey& file) {
+  fetches_.insert_or_assign(file, Fetch{FetchWatch(parts_.loop.now())});
+  parts_.tell_index(runtime::FetchState{file});
+}
+
+std::optional<runtime::FetchStage> Fetching::stage_of(const FileKey& file) const {
+  const auto found = fetches_.find(file);
+  return found == fetches_.end() ? std::nullopt : std::optional(found->second.stage);
+}
+
+std::vector<FileKey> Fetching::unfinished() const {
+  std::vector<FileKey> files;
+  for (const auto& [file, fetch] : fetches_) {
+    if (!fetch.has_all_parts) files.push_back(file);
+  }
+  return files;
 }
 
 bool Fetching::import(const FileKey& file, const std::string& name,
@@ -105,7 +147,7 @@ void Fetching::set_pin_sources(const FileKey& file, std::vector<protocol::Source
 }
 
 void Fetching::ask_for_sources(const FileKey& file) {
-  fetches_[file] = parts_.loop.now();
+  fetches_.at(file).asked_at = parts_.loop.now();
   if (const auto linked = pin_sources_.find(file); linked != pin_sources_.end()) {
     parts_.downloads().add_sources(file.hash, linked->second);
   }
@@ -115,8 +157,10 @@ void Fetching::ask_for_sources(const FileKey& file) {
 void Fetching::save_records_again() {
   std::vector<FileRecord> whole;
   for (const auto& [key, file] : parts_.curator.files()) {
-    if (file.complete)
-      whole.push_back({.file = file, .outside_share = parts_.savings.outside_share(key)});
+    if (!file.complete) continue;
+    whole.push_back({.file = file,
+                     .outside_share = parts_.savings.outside_share(key),
+                     .is_provisional = parts_.curator.is_provisional(key)});
   }
   std::vector<PinRecord> pins;
   for (const auto& [file, name] : parts_.curator.pins())
@@ -132,16 +176,36 @@ void Fetching::look_after() {
   const runtime::CacheConfig& config = parts_.config.cache;
   const auto refresh = std::clamp<runtime::Duration>(config.interval / 2, 1s, 60s);
   std::vector<FileKey> stuck;
-  for (const auto& [file, asked_at] : fetches_) {
+  for (auto& [file, fetch] : fetches_) {
     const auto progress = parts_.downloads().progress(file);
+    review_stage(file, fetch, progress);
     if (!progress) continue;
-    if (now - progress->last_data >= fetch_timeout(config) && !parts_.curator.is_pinned(file)) {
+    if (now - progress->last_data >= fetch_timeout(config) && !parts_.curator.is_pinned(file) &&
+        !parts_.curator.is_in_use(file)) {
       stuck.push_back(file);
-    } else if (now - asked_at >= refresh && parts_.host.server().queued() == 0) {
+    } else if (now - fetch.asked_at.value() >= refresh && parts_.host.server().queued() == 0) {
       ask_for_sources(file);
     }
   }
   for (const FileKey& file : stuck) parts_.curator.give_up(file, Departure::no_progress, now);
+}
+
+void Fetching::review_stage(const FileKey& file, Fetch& fetch,
+                            const std::optional<protocol::DownloadProgress>& progress) {
+  using runtime::FetchStage;
+  const runtime::CacheConfig& config = parts_.config.cache;
+  const bool is_excused =
+      fetch.has_all_parts ||
+      (progress && (progress->is_held_back || progress->bytes_received == file.size));
+  const bool is_moving = fetch.watch.is_moving(
+      parts_.loop.now(), {config.fetch_patience, config.min_fetch_rate}, is_excused);
+  const FetchStage stage = is_moving ? FetchStage::moving : FetchStage::stalled;
+  if (std::exchange(fetch.stage, stage) == stage) return;
+  parts_.tell_index(runtime::FetchState{file, stage});
+  if (is_moving) return;
+  parts_.counters.fetch_stalls.add();
+  parts_.log.provoked("the fetch of \"{}\" has stalled; its other sources are no longer hidden",
+                      parts_.curator.find(file)->name);
 }
 
 // Receiving it.
@@ -157,6 +221,7 @@ void Fetching::on_hashset(const FileKey& file, const protocol::Hashset& hashset)
 
 void Fetching::on_received(const protocol::PeerKey& from, const FileKey& file,
                            protocol::ByteRange range) {
+  fetches_.at(file).watch.note_received(range.length());
   if (parts_.team.has_cache(from))
     return parts_.counters.taken_from_caches_bytes.add(range.length());
   const bool is_subscriber = parts_.is_subscriber(from.address);
@@ -176,17 +241,21 @@ void Fetching::hash_part(const FileKey& file, PartIndex part,
 
 void Fetching::on_part_verified(const FileKey& file, PartIndex part) {
   parts_.usage.meter().credit_part(file, part, runtime::wall_clock());
-  parts_.store.save_verified_part(file, part);
+  parts_.store.save_verified_part(file, part, parts_.savings.outside_share(file));
+  parts_.curator.on_part_verified(file, part);
+  fetches_.at(file).watch.note_verified_part();
 }
 
 void Fetching::on_bad_part(const FileKey& file, PartIndex part, std::size_t senders) {
   parts_.usage.meter().void_part(file, part);
+  fetches_.at(file).watch.note_bad_part();
   parts_.counters.bad_parts.add();
   parts_.log.provoked("part {} of \"{}\" is corrupt (sources: {}); fetching it again",
                       to_index(part) + 1, parts_.curator.find(file)->name, senders);
 }
 
 void Fetching::on_completed(const FileKey& file, const protocol::Hashset& hashset) {
+  fetches_.at(file).has_all_parts = true;
   parts_.curator.on_hashset(file, hashset);
   parts_.store.complete(*parts_.curator.find(file), parts_.savings.outside_share(file),
                         [this](SharedFile whole) {
@@ -212,7 +281,10 @@ void Fetching::discard(const SharedFile& file, Departure why) {
   parts_.counters.departures.at(static_cast<std::size_t>(why)).add();
   parts_.history.add("dropped", to_string(why), file);
   if (file.complete) parts_.host.server().send(encode(runtime::FileDropped{file.key}));
-  fetches_.erase(file.key);
+  if (fetches_.erase(file.key) > 0) {
+    parts_.tell_index(runtime::FetchState{file.key, runtime::FetchStage::ended});
+  }
+  parts_.absent.note_departure(file.key, why == Departure::blocked);
   parts_.savings.forget(file.key);
   parts_.usage.meter().void_file(file.key);
   parts_.downloads().remove(file.key);

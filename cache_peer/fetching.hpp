@@ -1,5 +1,6 @@
 #pragma once
 
+#include "paddock/cache_peer/curation/fetch_watch.hpp"
 #include "paddock/cache_peer/parts.hpp"
 
 namespace paddock::cache_peer {
@@ -25,11 +26,26 @@ class Fetching : public Curator::Orders, public protocol::DownloadStore {
   void observe(Observer observer) { observer_ = std::move(observer); }
 
   void on_logged_in();
-  /// Asks for sources again, and gives up on fetches without progress.
+  /// Asks for sources again, tells the index which fetches move, and gives up on those without
+  /// progress.
   void look_after();
+  /// Nothing unless the file is being fetched from other peers.
+  std::optional<runtime::FetchStage> stage_of(const FileKey& file) const;
+  /// The files that are being fetched from other peers, and still lack a part.
+  std::vector<FileKey> unfinished() const;
 
  private:
+  struct Fetch {
+    FetchWatch watch;
+    /// As the index was last told.
+    runtime::FetchStage stage = runtime::FetchStage::moving;
+    /// When its sources were last asked for. Nothing until its room on the disk is taken.
+    std::optional<TimePoint> asked_at;
+    bool has_all_parts = false;
+  };
+
   void fetch(const SharedFile& file, policy::Reason reason) override;
+  void promote(const SharedFile& file, policy::Reason reason) override;
   void discard(const SharedFile& file, Departure why) override;
 
   void write(const FileKey& file, std::uint64_t offset, protocol::Bytes data) override;
@@ -47,13 +63,15 @@ class Fetching : public Curator::Orders, public protocol::DownloadStore {
   void resume(const FileRecord& record);
   void salvage(const FileKey& stray);
   void save_records_again();
+  void begin(const FileKey& file);
+  void review_stage(const FileKey& file, Fetch& fetch,
+                    const std::optional<protocol::DownloadProgress>& progress);
   void start_download(const FileKey& file, const protocol::Downloads::Resume& resume);
   void ask_for_sources(const FileKey& file);
   void publish(SharedFile file);
 
   const Parts& parts_;
-  /// The downloads under way, and when their sources were last asked for.
-  std::map<FileKey, TimePoint> fetches_;
+  std::map<FileKey, Fetch> fetches_;
   std::map<FileKey, std::vector<protocol::Source>> pin_sources_;
   /// Set during import().
   std::optional<std::filesystem::path> import_;

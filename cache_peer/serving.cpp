@@ -45,7 +45,9 @@ std::size_t Serving::count_arrival(protocol::Ipv4 address) const {
 const SharedFile* Serving::find(const FileKey& file, protocol::Ipv4 asker) const {
   const bool may_download =
       (parts_.is_subscriber(asker) || parts_.team.has_machine(asker)) && !filtered_.contains(asker);
-  return may_download ? parts_.curator.find(file) : nullptr;
+  if (!may_download) return nullptr;
+  const SharedFile* held = parts_.curator.find(file);
+  return held != nullptr ? held : parts_.absent.find(file);
 }
 
 void Serving::read(const Read& read, std::function<void(protocol::Bytes)> done) {
@@ -60,6 +62,19 @@ void Serving::read_aich(const FileKey& file, protocol::PartIndex part,
 void Serving::on_use_changed(const FileKey& file, bool in_use) {
   parts_.curator.on_use_changed(file, in_use);
   if (!in_use) parts_.store.close(file);
+}
+
+void Serving::on_asked_early(const protocol::PeerKey& client, const FileKey& file) {
+  // An index that is behind with its reading is spared what it can do without.
+  if (parts_.team.has_cache(client) || parts_.host.server().queued() > 0) return;
+  parts_.tell_index(runtime::AskedEarly{client, file, parts_.curator.find(file) != nullptr});
+}
+
+void Serving::on_unserved(const protocol::PeerKey& client) {
+  if (parts_.team.has_cache(client) || parts_.host.server().queued() > 0) return;
+  parts_.log.provoked("{} cannot be served all that it wants, and gets the other sources",
+                      client.address.text());
+  parts_.tell_index(runtime::Unserved{client});
 }
 
 void Serving::on_sent(const protocol::PeerKey& to, const FileKey& file, const Sent& sent) {

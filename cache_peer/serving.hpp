@@ -28,6 +28,9 @@ class Serving : public protocol::Library {
   void on_room_changed(bool /*has_room*/) override { on_room_changed_(); }
   void on_sent(const protocol::PeerKey& to, const FileKey& file, const Sent& sent) override;
 
+  void on_asked_early(const protocol::PeerKey& client, const FileKey& file) override;
+  void on_unserved(const protocol::PeerKey& client) override;
+
   const Parts& parts_;
   std::function<void()> on_room_changed_;
   protocol::RangeSet filtered_;

@@ -8,7 +8,9 @@ policy::Settings policy_settings(const runtime::CacheConfig& cache) {
           .interval = cache.interval,
           .threshold = cache.threshold,
           .alpha = cache.alpha,
-          .beta = cache.beta};
+          .beta = cache.beta,
+          .read_through_share =
+              cache.read_through == runtime::ReadThrough::off ? 0 : cache.read_through_share};
 }
 
 protocol::UploadSettings upload_settings(const runtime::CacheConfig& cache) {
@@ -46,6 +48,8 @@ std::vector<std::string_view> reload_settings(runtime::CacheConfig& running,
   keep("cache.threshold", &CacheConfig::threshold);
   keep("cache.alpha", &CacheConfig::alpha);
   keep("cache.beta", &CacheConfig::beta);
+  keep("cache.read_through", &CacheConfig::read_through);
+  keep("cache.read_through_share", &CacheConfig::read_through_share);
   keep("cache.reask_interval", &CacheConfig::reask_interval);
   keep("cache.usage_period", &CacheConfig::usage_period);
   keep("cache.usage_retention", &CacheConfig::usage_retention);

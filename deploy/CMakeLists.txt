@@ -45,7 +45,7 @@ target_compile_features(paddock_protocol INTERFACE cxx_std_20)
 install(TARGETS paddock_protocol EXPORT paddock-targets
   INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/protocol DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/paddock
-  FILES_MATCHING PATTERN *.hpp)
+  FILES_MATCHING PATTERN *.hpp PATTERN internal EXCLUDE)
 install(EXPORT paddock-targets NAMESPACE paddock:: DESTINATION ${package})
 write_basic_package_version_file(paddock-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES cmake/paddock-config.cmake ${made}/paddock-config-version.cmake DESTINATION ${package})

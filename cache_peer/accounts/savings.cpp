@@ -22,8 +22,11 @@ double Savings::outside_share(const protocol::FileKey& file) const {
   return found == origins_.end() ? 0 : found->second.outside / found->second.all;
 }
 
-void Savings::restore(const protocol::FileKey& file, double outside_share) {
-  if (outside_share > 0) origins_[file] = {outside_share, 1};
+void Savings::restore(const protocol::FileKey& file, double outside_share, std::uint64_t bytes) {
+  // A whole file from subscribers needs no entry, since nothing more is fetched for it.
+  if (bytes == 0 || (outside_share == 0 && bytes == file.size)) return;
+  const auto all = static_cast<double>(bytes);
+  origins_[file] = {outside_share * all, all};
 }
 
 }  // namespace paddock::cache_peer

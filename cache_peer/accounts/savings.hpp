@@ -15,7 +15,8 @@ class Savings {
   void count_served(const protocol::FileKey& file, std::uint64_t bytes);
 
   double outside_share(const protocol::FileKey& file) const;
-  void restore(const protocol::FileKey& file, double outside_share);
+  /// `bytes` is how much of the file the share stands for.
+  void restore(const protocol::FileKey& file, double outside_share, std::uint64_t bytes);
   void forget(const protocol::FileKey& file) { origins_.erase(file); }
 
   std::int64_t uplink_bytes() const { return uplink_; }

@@ -50,6 +50,9 @@ Json status_json(const Parts& parts, TimePoint started) {
           {"used_bytes", parts.curator.policy().used()},
           {"files", parts.curator.stored_count()},
           {"fetching", parts.curator.fetching_count()},
+          {"read_through", to_string(cache.read_through)},
+          {"provisional_bytes", parts.curator.policy().provisional_bytes()},
+          {"waiting", count_waiting(parts)},
           {"upload_slots", cache.upload_slots},
           {"uploads", parts.uploads().slots_in_use()},
           {"queued", parts.uploads().queue_length()},
@@ -76,6 +79,7 @@ Json holding_json(const Parts& parts, const Curator::Holding& holding) {
   add_state(json, parts, holding.file);
   json.update({{"reason", holding.reason ? to_string(*holding.reason) : "restored"},
                {"pinned", status.pinned},
+               {"provisional", status.provisional},
                {"in_use", status.busy},
                {"requests", status.requests},
                {"previous_requests", status.previous_requests},
@@ -85,7 +89,42 @@ Json holding_json(const Parts& parts, const Curator::Holding& holding) {
   return json;
 }
 
-Json files_json(const Parts& parts, const HttpRequest& request) {
+using Asker = protocol::Uploads::Asker;
+
+/// For a file that is being fetched. `askers` are sorted by file.
+void add_askers(Json& json, const SharedFile& file, runtime::FetchStage stage,
+                std::span<const Asker> askers) {
+  const auto its_own = std::ranges::equal_range(askers, file.key, {}, &Asker::file);
+  json["fetch"].update(
+      {{"moving", stage == runtime::FetchStage::moving},
+       {"verified_parts", std::ranges::count(file.verified, true)},
+       {"parts", file.key.part_count()},
+       {"waiting", std::ranges::count(its_own, Asker::State::waiting, &Asker::state)},
+       {"downloading", std::ranges::count(its_own, Asker::State::downloading, &Asker::state)}});
+}
+
+Json waiters_json(const Parts& parts, const HttpRequest& request) {
+  constexpr std::array<std::string_view, 5> state_names{"expected", "other_file", "waiting",
+                                                        "downloading", "away"};
+  std::vector<Asker> askers = parts.uploads().askers();
+  std::erase_if(askers, [&](const Asker& asker) {
+    const SharedFile* file = parts.curator.find(asker.file);
+    return file == nullptr || file->complete;
+  });
+  std::ranges::stable_sort(askers, {}, &Asker::since);
+  Json waiters = Json::array();
+  for (const Asker& asker : std::span(askers).first(
+           std::min(askers.size(), count_parameter(request, "limit", {0, 100, 1000})))) {
+    Json json{{"address", asker.address.text()},
+              {"state", state_names.at(static_cast<std::size_t>(asker.state))},
+              {"seconds", (parts.loop.now() - asker.since) / std::chrono::seconds(1)}};
+    json.update(file_json(asker.file, parts.curator.find(asker.file)->name));
+    waiters.push_back(std::move(json));
+  }
+  return {{"total", askers.size()}, {"waiters", std::move(waiters)}};
+}
+
+Json files_json(const Parts& parts, const Fetching& fetching, const HttpRequest& request) {
   const std::size_t limit = count_parameter(request, "limit", {0, 100, 1000});
   const std::size_t offset = count_parameter(request, "offset", {0, 0, UINT32_MAX});
   auto holdings = parts.curator.holdings();
@@ -98,7 +137,14 @@ Json files_json(const Parts& parts, const HttpRequest& request) {
                                                 holding.file);
                             });
   Json files = Json::array();
-  for (std::size_t i = offset; i < end; ++i) files.push_back(holding_json(parts, holdings[i]));
+  std::vector<Asker> askers = parts.uploads().askers();
+  std::ranges::sort(askers, {}, &Asker::file);
+  for (std::size_t i = offset; i < end; ++i) {
+    Json json = holding_json(parts, holdings[i]);
+    const SharedFile& file = *holdings[i].file;
+    if (json.contains("fetch")) add_askers(json, file, fetching.stage_of(file.key).value(), askers);
+    files.push_back(std::move(json));
+  }
   return {{"total", holdings.size()}, {"files", std::move(files)}};
 }
 
@@ -219,13 +265,16 @@ void serve_api(const runtime::ServiceContext& context, const Parts& parts, Fetch
     return json_response(status_json(parts, started));
   });
   admin.get("/api/v1/files",
-            [&](auto& request) { return json_response(files_json(parts, request)); });
+            [&](auto& request) { return json_response(files_json(parts, fetching, request)); });
   admin.get("/api/v1/events",
             [&](auto& request) { return json_response(events_json(parts, request)); });
   admin.get("/api/v1/pins", [&](auto&) { return json_response(pins_json(parts)); });
   admin.route("POST", "/api/v1/pins",
               std::bind_front(add_pin, std::cref(parts), std::ref(fetching)));
   admin.route("DELETE", "/api/v1/pins", std::bind_front(remove_pin, std::cref(parts)));
+  admin.protect("/api/v1/waiters");
+  admin.get("/api/v1/waiters",
+            [&](auto& request) { return json_response(waiters_json(parts, request)); });
   admin.protect("/api/v1/usage");
   admin.route("GET", "/api/v1/usage", std::bind_front(send_usage, std::cref(parts)));
   admin.route("DELETE", "/api/v1/usage", std::bind_front(erase_usage, std::cref(parts)));

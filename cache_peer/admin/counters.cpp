@@ -15,6 +15,11 @@ runtime::Counter call_backs(runtime::Metrics& metrics, const std::string& reason
                          {{"reason", reason}});
 }
 
+runtime::Counter read_throughs(runtime::Metrics& metrics, const std::string& result) {
+  return metrics.counter("cache_read_throughs_total", "Requests to read a file through, by result",
+                         {{"result", result}});
+}
+
 }  // namespace
 
 Counters::Counters(runtime::Metrics& metrics)
@@ -47,7 +52,16 @@ Counters::Counters(runtime::Metrics& metrics)
       stall_call_backs(call_backs(metrics, "stalled")),
       broken_link_call_backs(call_backs(metrics, "link_broke")),
       downloaders_given_up(metrics.counter("cache_downloaders_given_up_total",
-                                           "Downloaders that stopped asking or answering")) {
+                                           "Downloaders that stopped asking or answering")),
+      downloaders_unserved(
+          metrics.counter("cache_downloaders_unserved_total",
+                          "Downloaders of unfinished files that were handed to the other sources")),
+      fetch_stalls(metrics.counter("cache_fetch_stalls_total",
+                                   "Times that a fetch ceased to hide the other sources")),
+      read_throughs_started(read_throughs(metrics, "started")),
+      read_throughs_over_limit(read_throughs(metrics, "subscriber_limit")),
+      read_throughs_without_room(read_throughs(metrics, "no_room")),
+      read_throughs_failed_lately(read_throughs(metrics, "failed_lately")) {
   for (const std::string_view reason : departure_names) {
     departures.push_back(metrics.counter("cache_departures_total",
                                          "Files dropped and fetches given up, by reason",
@@ -64,6 +78,7 @@ void Counters::catch_up(const protocol::Uploads::Totals& totals) const {
   raise(broken_link_call_backs, totals.broken_link_call_backs);
   raise(refused_queue_full, totals.refused_for_full_queue);
   raise(downloaders_given_up, totals.given_up);
+  raise(downloaders_unserved, totals.unserved);
 }
 
 }  // namespace paddock::cache_peer

@@ -39,6 +39,12 @@ struct Counters {
   runtime::Counter stall_call_backs;
   runtime::Counter broken_link_call_backs;
   runtime::Counter downloaders_given_up;
+  runtime::Counter downloaders_unserved;
+  runtime::Counter fetch_stalls;
+  runtime::Counter read_throughs_started;
+  runtime::Counter read_throughs_over_limit;
+  runtime::Counter read_throughs_without_room;
+  runtime::Counter read_throughs_failed_lately;
 };
 
 }  // namespace paddock::cache_peer

@@ -2,6 +2,14 @@
 
 namespace paddock::cache_peer {
 
+std::size_t count_waiting(const Parts& parts) {
+  return static_cast<std::size_t>(
+      std::ranges::count_if(parts.uploads().askers(), [&](const auto& asker) {
+        return asker.state == protocol::Uploads::Asker::State::waiting &&
+               parts.curator.find(asker.file) != nullptr;
+      }));
+}
+
 void add_gauges(runtime::Metrics& metrics, const Parts& parts) {
   const auto gauge = [&](const std::string& name, const std::string& help, auto read) {
     metrics.gauge(name, help, [read] { return static_cast<double>(read()); });
@@ -12,6 +20,10 @@ void add_gauges(runtime::Metrics& metrics, const Parts& parts) {
         [&] { return parts.curator.policy().settings().capacity; });
   gauge("cache_used_bytes", "Room taken by stored files and fetches",
         [&] { return parts.curator.policy().used(); });
+  gauge("cache_provisional_bytes", "Of the room taken, that of files which were only read through",
+        [&] { return parts.curator.policy().provisional_bytes(); });
+  gauge("cache_waiting", "Downloaders waiting for a fetch to gain a part",
+        [&] { return count_waiting(parts); });
   gauge("cache_files", "Files stored whole", [&] { return parts.curator.stored_count(); });
   gauge("cache_fetching", "Files being fetched", [&] { return parts.curator.fetching_count(); });
   gauge("cache_upload_slots", "Downloaders that can be served at once",

@@ -19,8 +19,11 @@ void Curator::restore(std::vector<Saved> files, std::map<FileKey, std::string> p
   pins_ = std::move(pins);
   std::vector<policy::SavedFile> ranked;
   for (Saved& saved : files) {
-    ranked.push_back(
-        {id_of(saved.file.key), saved.file.key.size, saved.rank, is_pinned(saved.file.key)});
+    ranked.push_back({.file = id_of(saved.file.key),
+                      .size = saved.file.key.size,
+                      .rank = saved.rank,
+                      .pinned = is_pinned(saved.file.key),
+                      .provisional = saved.is_provisional});
     hold(std::move(saved.file));
   }
   for (const policy::FileId victim : policy_.restore(std::move(ranked))) {
@@ -29,7 +32,14 @@ void Curator::restore(std::vector<Saved> files, std::map<FileKey, std::string> p
   fit_pins();
 }
 
-bool Curator::resume(const SharedFile& file) {
+bool Curator::resume(const SharedFile& file, bool is_provisional) {
+  if (is_provisional && !is_pinned(file.key)) {
+    const auto admission = policy_.read_through(id_of(file.key), file.key.size);
+    if (!admission) return false;
+    for (const policy::FileId victim : admission->victims) discard(victim, Departure::replaced);
+    hold(file);
+    return true;
+  }
   if (policy_.used() + file.key.size > policy_.settings().capacity) return false;
   // Pinning is the policy's way to admit a file without demand.
   policy_.pin(id_of(file.key), file.key.size);
@@ -93,6 +103,7 @@ void Curator::carry_out(const policy::Admission& admission) {
   for (const policy::FileId victim : admission.victims) discard(victim, Departure::replaced);
   Known& wanted = known_.at(admission.file);
   wanted.reason = admission.reason;
+  if (admission.was_held) return orders_.promote(held_.at(wanted.file), admission.reason);
   const SharedFile file{.key = wanted.file,
                         .name = wanted.name.empty() ? wanted.file.hash.hex() : wanted.name,
                         .complete = false};
@@ -104,11 +115,18 @@ void Curator::on_hashset(const FileKey& file, const protocol::Hashset& hashset) 
   held_.at(file).hashset = hashset;
 }
 
+void Curator::on_part_verified(const FileKey& file, protocol::PartIndex part) {
+  std::vector<bool>& verified = held_.at(file).verified;
+  verified.resize(file.part_count());
+  verified.at(to_index(part)) = true;
+}
+
 void Curator::on_fetched(SharedFile file) {
   known(file.key).failures = 0;
   // IMU's V / s is the number of copies sent. Both count the file's own bytes here, which gives
   // that number whether or not a downloader takes them packed.
   policy_.fetch_completed(id_of(file.key));
+  file.verified = {};
   hold(std::move(file));
 }
 
@@ -122,7 +140,44 @@ void Curator::on_uploaded(const FileKey& file, std::uint64_t bytes) {
 }
 
 void Curator::on_use_changed(const FileKey& file, bool in_use) {
-  policy_.set_busy(id_of(file), in_use);
+  if (in_use) {
+    in_use_.insert(file);
+  } else {
+    in_use_.erase(file);
+  }
+  update_busy(file);
+}
+
+void Curator::set_awaited(std::set<FileKey> files) {
+  for (const FileKey& file : std::exchange(awaited_, std::move(files))) {
+    if (!awaited_.contains(file)) update_busy(file);
+  }
+  for (const FileKey& file : awaited_) update_busy(file);
+}
+
+void Curator::update_busy(const FileKey& file) {
+  policy_.set_busy(id_of(file), in_use_.contains(file) || awaited_.contains(file));
+}
+
+Curator::ReadThrough Curator::read_through(const FileKey& file, const std::string& name,
+                                           TimePoint now) {
+  const auto before = known_.find(id_of(file));
+  if (before != known_.end() && now < before->second.retry_at) return ReadThrough::failed_lately;
+  const auto admission = policy_.read_through(id_of(file), file.size);
+  if (!admission) return ReadThrough::no_room;
+  if (Known& wanted = known(file); !name.empty()) wanted.name = name;
+  carry_out(*admission);
+  return ReadThrough::started;
+}
+
+bool Curator::is_provisional(const FileKey& file) const {
+  const auto status = policy_.status(id_of(file));
+  return status && status->provisional;
+}
+
+void Curator::abandon(const FileKey& file) {
+  policy_.remove(id_of(file));
+  discard(id_of(file), Departure::abandoned);
 }
 
 void Curator::give_up(const FileKey& file, Departure why, TimePoint now) {
@@ -150,7 +205,10 @@ bool Curator::pin_when_room(const FileKey& file, const std::string& name) {
 }
 
 bool Curator::try_pin(const FileKey& file, const std::string& name) {
+  const bool was_provisional = is_provisional(file);
   const policy::PinResult result = policy_.pin(id_of(file), file.size);
+  if (was_provisional)
+    carry_out({.file = id_of(file), .reason = policy::Reason::pinned, .was_held = true});
   if (result.admission) {
     known(file).name = name;
     carry_out(*result.admission);
@@ -171,17 +229,12 @@ bool Curator::unpin(const protocol::FileHash& hash) {
 
 void Curator::keep(const FileKey& file) {
   kept_.insert(file);
-  if (held_.contains(file)) policy_.pin(id_of(file), file.size);
+  if (held_.contains(file)) try_pin(file, {});
 }
 
 void Curator::release(const FileKey& file) {
   kept_.erase(file);
   if (!is_pinned(file)) policy_.unpin(id_of(file));
-}
-
-bool Curator::is_in_use(const FileKey& file) const {
-  const auto status = policy_.status(id_of(file));
-  return status && status->busy;
 }
 
 void Curator::evict(const protocol::FileHash& hash) {
@@ -213,10 +266,10 @@ void Curator::fit_pins() {
 }
 
 void Curator::set_capacity(std::uint64_t capacity) {
-  // Unfinished files go first, since nobody is served from them.
+  // Unfinished files go first, unless somebody is being served from them.
   for (const policy::FileStatus& file : policy_.held_files()) {
     if (policy_.used() <= capacity) break;
-    if (file.state != policy::FileState::fetching) continue;
+    if (file.state != policy::FileState::fetching || file.busy) continue;
     policy_.remove(file.file);
     discard(file.file, Departure::over_capacity);
   }
@@ -258,6 +311,7 @@ std::vector<Curator::Holding> Curator::holdings() const {
 void Curator::hold(SharedFile file) {
   known(file.key);
   if (file.complete) ++stored_count_;
+  file.unfinished = protocol::Unfinished::fetching;
   const FileKey key = file.key;
   held_.insert_or_assign(key, std::move(file));
 }

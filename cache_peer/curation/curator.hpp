@@ -22,11 +22,12 @@ enum class Departure : std::uint8_t {
   no_progress,
   broken,
   blocked,
-  superseded
+  superseded,
+  abandoned
 };
 
-inline constexpr std::array<std::string_view, 6> departure_names{
-    "replaced", "over_capacity", "no_progress", "broken", "blocked", "superseded"};
+inline constexpr std::array<std::string_view, 7> departure_names{
+    "replaced", "over_capacity", "no_progress", "broken", "blocked", "superseded", "abandoned"};
 
 inline std::string_view to_string(Departure why) {
   return departure_names.at(static_cast<std::size_t>(why));
@@ -42,6 +43,8 @@ class Curator {
 
     /// The file's room is reserved, and its victims have been discarded.
     virtual void fetch(const SharedFile& file, policy::Reason reason) = 0;
+    /// A file that was only read through has earned its place.
+    virtual void promote(const SharedFile& file, policy::Reason reason) = 0;
     /// The curator has forgotten the file already.
     virtual void discard(const SharedFile& file, Departure why) = 0;
   };
@@ -49,6 +52,7 @@ class Curator {
   struct Saved {
     SharedFile file;
     double rank = 0;
+    bool is_provisional = false;
   };
 
   struct Holding {
@@ -64,14 +68,25 @@ class Curator {
   /// Takes the whole files and the pins from before a restart, and discards what no longer fits.
   void restore(std::vector<Saved> files, std::map<FileKey, std::string> pins = {});
   /// Reserves room for an unfinished one. False if there is none to spare.
-  bool resume(const SharedFile& file);
+  bool resume(const SharedFile& file, bool is_provisional = false);
 
   void on_new_link() { is_new_link_ = true; }
   void on_demand(const runtime::Demand& demand, TimePoint now);
   void on_hashset(const FileKey& file, const protocol::Hashset& hashset);
+  void on_part_verified(const FileKey& file, protocol::PartIndex part);
   void on_fetched(SharedFile file);
   void on_uploaded(const FileKey& file, std::uint64_t bytes);
   void on_use_changed(const FileKey& file, bool in_use);
+  /// These files are kept from eviction too, until the next call: somebody is about to take them.
+  void set_awaited(std::set<FileKey> files);
+
+  enum class ReadThrough : std::uint8_t { started, failed_lately, no_room };
+  /// Admits a file that is not held provisionally, for the sake of one who asks for it.
+  ReadThrough read_through(const FileKey& file, const std::string& name, TimePoint now);
+  bool is_provisional(const FileKey& file) const;
+  /// Discards a read-through that nobody waits for any more. That is no failure.
+  void abandon(const FileKey& file);
+
   /// Discards the file, and leaves it alone for a while.
   void give_up(const FileKey& file, Departure why, TimePoint now);
 
@@ -93,7 +108,8 @@ class Curator {
   bool admit(const FileKey& file, const std::string& name) { return try_pin(file, name); }
   void rename(const FileKey& file, std::string name) { held_.at(file).name = std::move(name); }
   bool is_pinned(const FileKey& file) const { return pins_.contains(file) || kept_.contains(file); }
-  bool is_in_use(const FileKey& file) const;
+  /// A downloader has a slot or a place in the queue for it.
+  bool is_in_use(const FileKey& file) const { return in_use_.contains(file); }
 
   void set_capacity(std::uint64_t capacity);
   /// Discards what exceeds a lowered capacity, except files under a running download, and tries
@@ -129,6 +145,7 @@ class Curator {
   void carry_out(const policy::Admission& admission);
   bool try_pin(const FileKey& file, const std::string& name);
   void fit_pins();
+  void update_busy(const FileKey& file);
   void hold(SharedFile file);
   void discard(policy::FileId id, Departure why);
   Known& known(const FileKey& file);
@@ -143,6 +160,8 @@ class Curator {
   std::map<FileKey, SharedFile> held_;
   std::map<FileKey, std::string> pins_;
   std::set<FileKey> kept_;
+  std::set<FileKey> in_use_;
+  std::set<FileKey> awaited_;
   std::size_t stored_count_ = 0;
 };
 

@@ -1,12 +1,14 @@
 #include "paddock/cache_peer/store/records.hpp"
 
+#include "paddock/runtime/control/wire_lists.hpp"
+
 namespace paddock::cache_peer {
 namespace {
 
 using protocol::ByteView;
 using std::chrono::system_clock;
 
-constexpr std::array<std::string_view, 1> records_migrations{R"sql(
+constexpr std::array<std::string_view, 2> records_migrations{R"sql(
   CREATE TABLE files (
     hash BLOB NOT NULL,
     size INTEGER NOT NULL,
@@ -38,6 +40,12 @@ constexpr std::array<std::string_view, 1> records_migrations{R"sql(
     points INTEGER NOT NULL,
     time_ms INTEGER NOT NULL
   ) WITHOUT ROWID;
+)sql",
+                                                             R"sql(
+  ALTER TABLE files ADD COLUMN provisional INTEGER NOT NULL DEFAULT 0;
+  CREATE TABLE downloaders (
+    place BLOB PRIMARY KEY  -- address, port, user hash, how to call it, and the file
+  ) WITHOUT ROWID;
 )sql"};
 
 /// The id spells "PdkC".
@@ -60,7 +68,8 @@ Hash digest_in(ByteView blob) {
 }
 
 FileRecord read_file_row(const runtime::Statement& row) {
-  FileRecord record{.rank = row.real(6), .outside_share = row.real(7)};
+  FileRecord record{
+      .rank = row.real(6), .outside_share = row.real(7), .is_provisional = row.integer(8) != 0};
   protocol::SharedFile& file = record.file;
   file.key = {digest_in<protocol::FileHash>(row.blob(0)), row.count(1)};
   file.name = row.text(2);
@@ -76,14 +85,35 @@ FileRecord read_file_row(const runtime::Statement& row) {
   return record;
 }
 
+protocol::Bytes place_row(const Place& place) {
+  protocol::Writer out;
+  out.address(place.client.address).u16(place.client.port).digest(place.client.user);
+  runtime::write_full_source(out, place.source);
+  return runtime::write_key(out, place.file).take();
+}
+
+Place read_place_row(ByteView row) {
+  try {
+    protocol::Reader in(row);
+    return {{in.address(), in.u16(), in.digest<protocol::UserHash>()},
+            runtime::read_full_source(in),
+            runtime::read_key(in)};
+  } catch (const protocol::DecodeError&) {
+    throw runtime::DatabaseError("a downloader's record is cut short", true);
+  }
+}
+
 }  // namespace
 
-Records::Records(const std::filesystem::path& path) : database_(path, records_schema) {}
+Records::Records(const std::filesystem::path& path) : database_(path, records_schema) {
+  // A downloader's address must not outlast its download in a free page.
+  database_.execute("PRAGMA secure_delete = FAST");
+}
 
 std::vector<FileRecord> Records::files(std::string_view strategy) {
   auto rows = database_.prepare(
       "SELECT hash, size, name, hashset, aich_root, compressible, iif(ranked_by = ?, rank, 0), "
-      "outside_share FROM files ORDER BY rowid");
+      "outside_share, provisional FROM files ORDER BY rowid");
   auto parts = database_.prepare(
       "SELECT part FROM verified_parts WHERE hash = ? AND size = ? AND part BETWEEN 0 AND ?");
   std::vector<FileRecord> records;
@@ -122,6 +152,34 @@ std::vector<PinRecord> Records::pins() {
   return pins;
 }
 
+std::vector<Place> Records::places() {
+  std::vector<Place> places;
+  std::set<protocol::Bytes> stored;
+  for (auto rows = database_.prepare("SELECT place FROM downloaders"); rows.next_row();) {
+    places.push_back(read_place_row(rows.blob(0)));
+    stored.insert(protocol::copy_of(rows.blob(0)));
+  }
+  stored_places_ = std::move(stored);
+  return places;
+}
+
+void Records::save_places(std::span<const Place> places) {
+  if (!stored_places_) this->places();
+  std::set<protocol::Bytes> rows;
+  for (const Place& place : places) rows.insert(place_row(place));
+  database_.transaction([&] {
+    auto remove = database_.prepare("DELETE FROM downloaders WHERE place = ?");
+    auto add = database_.prepare("INSERT OR IGNORE INTO downloaders VALUES (?)");
+    for (const protocol::Bytes& row : *stored_places_) {
+      if (!rows.contains(row)) remove.run(row);
+    }
+    for (const protocol::Bytes& row : rows) {
+      if (!stored_places_->contains(row)) add.run(row);
+    }
+  });
+  stored_places_ = std::move(rows);
+}
+
 void Records::add_pin(const PinRecord& pin) {
   protocol::Writer sources;
   for (const protocol::Source& source : pin.sources) sources.endpoint(source.endpoint());
@@ -133,12 +191,17 @@ void Records::remove_pins(const protocol::FileHash& hash) {
   database_.prepare("DELETE FROM pins WHERE hash = ?").run(hash.bytes);
 }
 
-void Records::add(const FileKey& file, std::string_view name) {
+void Records::add(const FileKey& file, std::string_view name, bool is_provisional) {
   database_.transaction([&] {
     remove(file);
-    database_.prepare("INSERT INTO files (hash, size, name) VALUES (?, ?, ?)")
-        .run(file.hash.bytes, file.size, name);
+    database_.prepare("INSERT INTO files (hash, size, name, provisional) VALUES (?, ?, ?, ?)")
+        .run(file.hash.bytes, file.size, name, is_provisional);
   });
+}
+
+void Records::set_provisional(const FileKey& file, bool is_provisional) {
+  database_.prepare("UPDATE files SET provisional = ? WHERE hash = ? AND size = ?")
+      .run(is_provisional, file.hash.bytes, file.size);
 }
 
 void Records::set_hashset(const FileKey& file, const protocol::Hashset& hashset) {
@@ -146,7 +209,10 @@ void Records::set_hashset(const FileKey& file, const protocol::Hashset& hashset)
       .run(joined(hashset), file.hash.bytes, file.size);
 }
 
-void Records::add_verified_part(const FileKey& file, protocol::PartIndex part) {
+void Records::add_verified_part(const FileKey& file, protocol::PartIndex part,
+                                double outside_share) {
+  database_.prepare("UPDATE files SET outside_share = ? WHERE hash = ? AND size = ?")
+      .run(outside_share, file.hash.bytes, file.size);
   // A fetch has no record in a database that was begun anew under it.
   database_
       .prepare(
@@ -157,13 +223,17 @@ void Records::add_verified_part(const FileKey& file, protocol::PartIndex part) {
 
 void Records::complete(const protocol::SharedFile& file, double outside_share) {
   database_.transaction([&] {
+    const bool is_provisional =
+        database_.prepare("SELECT 1 FROM files WHERE hash = ? AND size = ? AND provisional")
+            .bind(file.key.hash.bytes, file.key.size)
+            .next_row();
     remove(file.key);
     database_
         .prepare(
-            "INSERT INTO files (hash, size, name, hashset, aich_root, compressible, outside_share) "
-            "VALUES (?, ?, ?, ?, ?, ?, ?)")
+            "INSERT INTO files (hash, size, name, hashset, aich_root, compressible, outside_share, "
+            "provisional) VALUES (?, ?, ?, ?, ?, ?, ?, ?)")
         .run(file.key.hash.bytes, file.key.size, file.name, joined(file.hashset),
-             file.aich_root.value().bytes, file.compressible, outside_share);
+             file.aich_root.value().bytes, file.compressible, outside_share, is_provisional);
   });
 }
 

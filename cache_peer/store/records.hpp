@@ -1,6 +1,8 @@
 #pragma once
 
-#include "paddock/protocol/transfer/upload/library.hpp"
+#include <set>
+
+#include "paddock/protocol/transfer/upload/uploads.hpp"
 #include "paddock/runtime/storage/database.hpp"
 
 namespace paddock::cache_peer {
@@ -15,7 +17,11 @@ struct FileRecord {
   double rank = 0;
   /// The share of it that came from outside the operator's network.
   double outside_share = 0;
+  /// It was only read through.
+  bool is_provisional = false;
 };
+
+using Place = protocol::Uploads::Place;
 
 struct PinRecord {
   FileKey file;
@@ -45,20 +51,26 @@ class Records {
   std::vector<FileRecord> files(std::string_view strategy);
   std::vector<AskRecord> asks();
   std::vector<PinRecord> pins();
+  std::vector<Place> places();
 
-  void add(const FileKey& file, std::string_view name);
+  void add(const FileKey& file, std::string_view name, bool is_provisional = false);
+  void set_provisional(const FileKey& file, bool is_provisional);
   void set_hashset(const FileKey& file, const protocol::Hashset& hashset);
-  void add_verified_part(const FileKey& file, protocol::PartIndex part);
+  void add_verified_part(const FileKey& file, protocol::PartIndex part, double outside_share = 0);
   void complete(const protocol::SharedFile& file, double outside_share);
   void remove(const FileKey& file);
   void save_ranks(std::string_view strategy, std::span<const SavedRank> ranks);
   void add_pin(const PinRecord& pin);
   void remove_pins(const protocol::FileHash& hash);
+  /// Replaces those that are stored.
+  void save_places(std::span<const Place> places);
   void save_ask(const AskRecord& ask);
   void forget_asks_before(std::chrono::system_clock::time_point time);
 
  private:
   runtime::Database database_;
+  /// The rows of `downloaders`, once they have been read, so that only changes are written.
+  std::optional<std::set<protocol::Bytes>> stored_places_;
 };
 
 }  // namespace paddock::cache_peer

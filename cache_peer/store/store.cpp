@@ -63,6 +63,7 @@ Store::Store(runtime::EventLoop& loop, runtime::Log& log, const std::filesystem:
     contents_.files = records_->files(strategy_);
     contents_.asks = records_->asks();
     contents_.pins = records_->pins();
+    contents_.places = records_->places();
   });
   reconcile();
 }
@@ -85,11 +86,20 @@ void Store::reconcile() {
   contents_.free_space = files_.free_space();
 }
 
-void Store::create(const FileKey& file, std::string name, std::function<void()> done) {
-  change(file, [this, file, name = std::move(name), then = while_present(file, std::move(done))] {
-    records_->add(file, name);
+void Store::create(const FileKey& file, std::string name, bool is_provisional,
+                   std::function<void()> done) {
+  change(file, [this, file, name = std::move(name), is_provisional,
+                then = while_present(file, std::move(done))] {
+    records_->add(file, name, is_provisional);
     files_.create(file);
     return then;
+  });
+}
+
+void Store::promote(const FileKey& file) {
+  change_records([this, file] {
+    records_->set_provisional(file, false);
+    return Then();
   });
 }
 
@@ -127,9 +137,9 @@ void Store::save_hashset(const FileKey& file, protocol::Hashset hashset) {
   });
 }
 
-void Store::save_verified_part(const FileKey& file, PartIndex part) {
-  change(file, [this, file, part] {
-    records_->add_verified_part(file, part);
+void Store::save_verified_part(const FileKey& file, PartIndex part, double outside_share) {
+  change(file, [this, file, part, outside_share] {
+    records_->add_verified_part(file, part, outside_share);
     return Then();
   });
 }
@@ -203,7 +213,10 @@ void Store::save_again(std::vector<FileRecord> files, std::vector<PinRecord> pin
   if (files.empty() && pins.empty()) return;
   change_records([this, files = std::move(files), pins = std::move(pins)] {
     for (const PinRecord& pin : pins) records_->add_pin(pin);
-    for (const FileRecord& record : files) records_->complete(record.file, record.outside_share);
+    for (const FileRecord& record : files) {
+      records_->complete(record.file, record.outside_share);
+      if (record.is_provisional) records_->set_provisional(record.file.key, true);
+    }
     return Then();
   });
 }
@@ -217,6 +230,13 @@ void Store::save_ranks(std::vector<SavedRank> ranks) {
   change_records([this, ranks = std::move(ranks)] {
     records_->save_ranks(strategy_, ranks);
     records_->forget_asks_before(system_clock::now() - protocol::AskLedger::memory);
+    return Then();
+  });
+}
+
+void Store::save_places(std::vector<Place> places) {
+  change_records([this, places = std::move(places)] {
+    records_->save_places(places);
     return Then();
   });
 }

@@ -27,6 +27,7 @@ class Store {
     std::vector<FileKey> strays;
     std::vector<AskRecord> asks;
     std::vector<PinRecord> pins;
+    std::vector<Place> places;
     std::uint64_t free_space = 0;
   };
 
@@ -45,12 +46,15 @@ class Store {
 
   // `done` runs on the loop, unless the file has been removed or has broken since the call.
 
-  void create(const FileKey& file, std::string name, std::function<void()> done);
+  void create(const FileKey& file, std::string name, bool is_provisional,
+              std::function<void()> done);
+  /// The file is provisional no longer.
+  void promote(const FileKey& file);
   void write(const FileKey& file, std::uint64_t offset, protocol::Bytes data);
   void seal_part(const FileKey& file, protocol::PartIndex part,
                  std::function<void(protocol::PartHash)> done);
   void save_hashset(const FileKey& file, protocol::Hashset hashset);
-  void save_verified_part(const FileKey& file, protocol::PartIndex part);
+  void save_verified_part(const FileKey& file, protocol::PartIndex part, double outside_share);
   /// Records a file whose parts are all verified, and fills in its summary.
   void complete(protocol::SharedFile file, double outside_share,
                 std::function<void(protocol::SharedFile)> done);
@@ -75,6 +79,7 @@ class Store {
   void measure_free_space(const std::function<void(std::optional<std::uint64_t>)>& done);
 
   void save_ranks(std::vector<SavedRank> ranks);
+  void save_places(std::vector<Place> places);
   void save_ask(const protocol::UserHash& source, int points);
 
   // As protocol::Library wants them.

@@ -82,6 +82,10 @@ struct Client {
   /// When a visitor last asked, or anyone else was last told how large the index is.
   TimePoint refreshed;
   RecentAsks asks;
+  /// Until then it may be waiting on a fetch, and caches are told of each file that it is sent for.
+  TimePoint waits_until;
+  /// Until then it cannot use the cache, and no source is hidden from it.
+  TimePoint unserved_until;
   Search search;
 
   bool is_present() const { return serial != 0; }

@@ -20,6 +20,7 @@ void Cluster::receive(ByteView message) {
                  [&](SearchWanted& wish) { answer(envelope, wish); },
                  [&](SourcesWanted& wish) { answer(envelope, wish); },
                  [&](ErasureWanted& wish) { erasures_.receive(from, envelope.ticket, wish); },
+                 [&](FetchNote& note) { take(note); },
                  [&](auto&) { directory_.line.take_answer(envelope); },
              },
              envelope.message);
@@ -61,6 +62,28 @@ bool Cluster::receive(const Client& cache, const protocol::Packet& packet) {
     (is_passed_on ? counters.callbacks_passed_on : counters.callbacks_failed).add();
   }
   return true;
+}
+
+void Cluster::tell_site_of(Ipv4 subscriber, const runtime::FetchMessage& message) {
+  for (const SiteId site : sites_.sites_of(subscriber)) {
+    directory_.line.send(site, FetchNote{.message = message});
+  }
+}
+
+void Cluster::take(const FetchNote& note) {
+  std::visit(protocol::Overloaded{
+                 [&](const runtime::Expect& order) {
+                   // Only its own index may have a cache read through.
+                   if (const CacheStatus* cache = directory_.cache_with(note.cache)) {
+                     cache->client->link->send(
+                         encode_fetch_message(runtime::Expect{order.file, order.subscriber}));
+                   }
+                 },
+                 [&](const runtime::AskedEarly& ask) { source_requests_.receive(ask); },
+                 [&](const runtime::Unserved& lost) { source_requests_.receive(lost); },
+                 [](const auto&) {},
+             },
+             note.message);
 }
 
 void Cluster::note_login(const Client& client) {

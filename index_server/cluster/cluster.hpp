@@ -5,6 +5,7 @@
 #include "paddock/index_server/cluster/erasures.hpp"
 #include "paddock/index_server/search/searches.hpp"
 #include "paddock/index_server/sources/call_backs.hpp"
+#include "paddock/index_server/sources/source_requests.hpp"
 
 namespace paddock::index_server {
 
@@ -12,13 +13,20 @@ namespace paddock::index_server {
 /// cache and no cluster it sends nothing.
 class Cluster {
  public:
-  Cluster(Directory& directory, SourceChooser& chooser, Pushes& pushes, Searches& searches)
-      : directory_(directory), chooser_(chooser), pushes_(pushes), searches_(searches) {}
+  Cluster(Directory& directory, SourceChooser& chooser, Pushes& pushes, Searches& searches,
+          SourceRequests& source_requests)
+      : directory_(directory),
+        chooser_(chooser),
+        pushes_(pushes),
+        searches_(searches),
+        source_requests_(source_requests) {}
 
   /// From another site. Throws DecodeError.
   void receive(ByteView message);
   /// From a cache. False for a packet of another kind.
   bool receive(const Client& cache, const protocol::Packet& packet);
+  /// Passes on what a cache here says of a client that is not logged in here.
+  void tell_site_of(Ipv4 subscriber, const runtime::FetchMessage& message);
   void note_login(const Client& client);
   /// For everyone, as the index stops.
   Bytes farewell() const { return encode(Envelope{directory_.line.self(), 0, Farewell{}}); }
@@ -35,6 +43,7 @@ class Cluster {
  private:
   void answer(const Envelope& question, const SearchWanted& wish);
   void answer(const Envelope& question, const SourcesWanted& wish);
+  void take(const FetchNote& note);
   void review_own_caches();
   void note_known_caches();
   void update_team();
@@ -43,6 +52,7 @@ class Cluster {
   SourceChooser& chooser_;
   Pushes& pushes_;
   Searches& searches_;
+  SourceRequests& source_requests_;
   Announcer announcer_{directory_};
   OtherSites sites_{directory_, pushes_};
   CallBacks call_backs_{directory_, chooser_, announcer_};

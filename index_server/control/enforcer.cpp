@@ -61,6 +61,13 @@ bool Enforcer::let_cache_have(const FileKey& file) {
   return false;
 }
 
+bool Enforcer::let_cache_fetch(const FileKey& file) {
+  if (!let_cache_have(file)) return false;
+  if (next_name_ || !directory_.is_forbidden(directory_.catalog.find(file))) return true;
+  evict(file);
+  return false;
+}
+
 void Enforcer::review_cached(const FileKey& file) {
   // Names are judged once all have met the new lists.
   if (!next_name_ && directory_.is_forbidden(directory_.catalog.find(file))) evict(file);
@@ -105,6 +112,7 @@ void Enforcer::review_cache() {
       const FileKey file = catalog[id].key();
       if (let_cache_have(file) && directory_.is_forbidden(id)) evict(file);
     }
+    for (const auto& [file, is_moving] : cache.fetches) let_cache_fetch(file);
   }
   for (const FileKey& file : pushes_.cache_asks()) {
     // Where the cache holds it, it has been judged above.

@@ -25,6 +25,8 @@ class Enforcer {
 
   /// For a file that the cache offers or fetches. If it must not, it is told so and this is false.
   bool let_cache_have(const FileKey& file);
+  /// The same for a fetch, which is served at once, and so is judged by its names too.
+  bool let_cache_fetch(const FileKey& file);
   /// Call this once the cache's offer of the file is in the catalog.
   void review_cached(const FileKey& file);
 

@@ -44,12 +44,31 @@ void CacheLink::receive(const runtime::FileDropped& dropped) {
   }
 }
 
+void CacheLink::receive(const runtime::FetchState& fetch) {
+  const FileKey& file = fetch.file;
+  if (!file.has_valid_size() || directory_.holds(*status_.client, directory_.catalog.find(file))) {
+    return;
+  }
+  const bool is_moving = fetch.stage == runtime::FetchStage::moving;
+  const CacheId id = cache_id_of(status_.client->user);
+  if (fetch.stage == runtime::FetchStage::ended) {
+    directory_.fetches.note_end(id, file, directory_.now());
+    if (status_.fetches.erase(file) == 0) return;
+  } else {
+    const auto [entry, is_new] = status_.fetches.try_emplace(file, is_moving);
+    if (!is_new && std::exchange(entry->second, is_moving) == is_moving) return;
+  }
+  directory_.has_new_fetch = true;
+  pushes_.note_cache_change(file);
+}
+
 void CacheLink::set_alive(bool is_alive) {
   if (std::exchange(status_.is_alive, is_alive) == is_alive) return;
   if (!is_alive) directory_.counters.cache_losses.add();
   for (const FileId id : directory_.catalog.share_of(status_.client->slot)) {
     pushes_.note_cache_change(directory_.catalog[id].key());
   }
+  for (const auto& [file, is_moving] : status_.fetches) pushes_.note_cache_change(file);
 }
 
 void CacheLink::tick() {

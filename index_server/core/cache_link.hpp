@@ -26,6 +26,7 @@ class CacheLink {
   void note_packet();
   void receive(const runtime::CacheState& state);
   void receive(const runtime::FileDropped& dropped);
+  void receive(const runtime::FetchState& fetch);
 
   void tick();
   /// Sends one report of demand. False if none is due.

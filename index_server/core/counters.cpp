@@ -18,6 +18,12 @@ runtime::Counter callbacks(runtime::Metrics& metrics, const char* result) {
                          {{"result", result}});
 }
 
+runtime::Counter read_throughs(runtime::Metrics& metrics, const char* result) {
+  return metrics.counter("index_read_throughs_total",
+                         "Requests that a cache was asked to read through, by its answer.",
+                         {{"result", result}});
+}
+
 }  // namespace
 
 Counters::Counters(runtime::Metrics& metrics)
@@ -45,6 +51,9 @@ Counters::Counters(runtime::Metrics& metrics)
                                         "Waits for the crawler that ran out of time.")),
       evictions_ordered(metrics.counter("index_evictions_ordered_total",
                                         "Orders to the cache to drop a forbidden file.")),
+      read_throughs_started(read_throughs(metrics, "started")),
+      read_throughs_declined(read_throughs(metrics, "declined")),
+      read_throughs_unanswered(read_throughs(metrics, "unanswered")),
       refusals(metrics, "index_refusals_total", "Connections that the index ended.",
                {"not_a_subscriber", "server_full", "too_many_connections", "reconnecting_too_fast",
                 "wrong_secret", "no_login", "bad_packet", "unfinished_packet", "not_reading",

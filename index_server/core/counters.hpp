@@ -82,6 +82,9 @@ struct Counters {
   runtime::Counter crawler_questions;
   runtime::Counter crawler_deadlines;
   runtime::Counter evictions_ordered;
+  runtime::Counter read_throughs_started;
+  runtime::Counter read_throughs_declined;
+  runtime::Counter read_throughs_unanswered;
   CounterByReason<Refusal> refusals;
   CounterByReason<Drop> drops;
 };

@@ -58,6 +58,7 @@ void Directory::touch(const FileKey& file) {
 
 void Directory::note_holding(const Client& holder, const FileKey& file, bool is_held) {
   if (!is_held) fetches.forget(cache_id_of(holder.user), file);
+  cache_with(cache_id_of(holder.user))->fetches.erase(file);
   if (line.is_on()) news.files.push_back({CacheLogin{holder.serial}, file, is_held});
 }
 

@@ -32,6 +32,7 @@ struct CacheStatus {
   runtime::CacheState state;
   /// The requests that fall to it while the files are shared out among several caches.
   std::optional<Popularity> share;
+  FetchTable fetches;
 
   /// Where a client that reached the index at `local_address` reaches the cache.
   Ipv4 address_for(Ipv4 local_address) const {
@@ -131,7 +132,7 @@ struct Directory {
   Roster roster{line.is_on()};
   std::vector<KnownCache> known_caches;
   Fetches fetches;
-  /// The other sites should hear of a new one at once.
+  /// The other sites should hear of a new or changed one at once.
   bool has_new_fetch = false;
   /// What other sites' subscribers have, as far as this site has asked.
   OutsideFiles elsewhere;

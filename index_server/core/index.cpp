@@ -196,6 +196,10 @@ bool Index::receive_control(Client& client, const protocol::Packet& packet) {
     link.note_packet();
     if (cluster_.receive(client, packet)) return true;
     if (receive_about_publications(directory_, enforcer_, client, packet)) return true;
+    if (const auto about_fetch = runtime::decode_fetch_message(packet)) {
+      receive_about_fetch(link, *about_fetch);
+      return true;
+    }
     const auto message = runtime::decode_cache_message(packet);
     if (!message) return false;
     std::visit(protocol::Overloaded{[&](const runtime::CacheState& state) { link.receive(state); },
@@ -215,6 +219,27 @@ bool Index::receive_control(Client& client, const protocol::Packet& packet) {
           [&](runtime::SourcesAnswer& answer) { source_requests_.receive(answer); }, [](auto&) {}},
       *message);
   return true;
+}
+
+void Index::receive_about_fetch(CacheLink& link, const runtime::FetchMessage& message) {
+  const auto take_or_pass_on = [&](const auto& about) {
+    if (!source_requests_.receive(about)) cluster_.tell_site_of(about.client.address, about);
+  };
+  std::visit(protocol::Overloaded{
+                 [&](runtime::FetchState state) {
+                   const bool has_ended = state.stage == runtime::FetchStage::ended;
+                   if (!has_ended && !enforcer_.let_cache_fetch(state.file)) {
+                     state.stage = runtime::FetchStage::ended;
+                   }
+                   link.receive(state);
+                   if (!has_ended) source_requests_.note_fetch(state.file);
+                 },
+                 [&](const runtime::Declined& refusal) { source_requests_.receive(refusal); },
+                 [&](const runtime::AskedEarly& ask) { take_or_pass_on(ask); },
+                 [&](const runtime::Unserved& lost) { take_or_pass_on(lost); },
+                 [](const runtime::Expect&) {},
+             },
+             message);
 }
 
 void Index::receive_request(Client& client, protocol::ClientMessage& message) {

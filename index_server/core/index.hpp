@@ -72,6 +72,7 @@ class Index {
   void make_way_for(const Arrival& arrival);
   CacheLink& link_of(const Client* cache);
   bool receive_control(Client& client, const protocol::Packet& packet);
+  void receive_about_fetch(CacheLink& link, const runtime::FetchMessage& message);
   void receive_request(Client& client, protocol::ClientMessage& message);
   bool allow(Client& client, Allowance& allowance);
   void answer_sources(Client& client, const protocol::GetSources& request);
@@ -81,14 +82,15 @@ class Index {
 
   Directory directory_;
   SourceChooser chooser_{directory_};
-  Pushes pushes_{directory_, chooser_};
-  SourceRequests source_requests_{directory_, chooser_, pushes_};
+  ReadThroughs read_throughs_{directory_, chooser_};
+  Pushes pushes_{directory_, chooser_, read_throughs_};
+  SourceRequests source_requests_{directory_, chooser_, pushes_, read_throughs_};
   Searches searches_{directory_};
   SearchRequests search_requests_{directory_, searches_, chooser_};
   DatagramRequests datagrams_{directory_, source_requests_, search_requests_};
   /// One for each place in the directory's caches.
   std::deque<CacheLink> cache_links_{{directory_, pushes_}};
-  Cluster cluster_{directory_, chooser_, pushes_, searches_};
+  Cluster cluster_{directory_, chooser_, pushes_, searches_, source_requests_};
   Enforcer enforcer_{directory_, pushes_};
 
   /// Clients that have left, and whose files are still to be withdrawn.

@@ -61,8 +61,10 @@ Dashboard::Dashboard(const runtime::ServiceContext& context, const runtime::Conf
       worker_(context.loop) {
   configure(config);
   publish_page(context.admin);
+  // It names subscribers, and the relay asks with the token.
+  context.admin.protect("/api/v1/cache/waiters");
   relay_routes(context.admin, cache_, "/api/v1/cache/",
-               {"healthz", "status", "files", "events", "pins", "publications"});
+               {"healthz", "status", "files", "events", "pins", "publications", "waiters"});
   relay_routes(context.admin, crawler_, "/api/v1/crawler/", {"healthz", "status"});
   serve_history(context.admin);
 }

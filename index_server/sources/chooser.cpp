@@ -30,19 +30,62 @@ std::optional<Source> SourceChooser::choose_for_result(const Client& asker, File
   if (id == FileId::none || directory_.catalog[id].holdings.front().tier() == Tier::firewalled) {
     return std::nullopt;
   }
+  const FileKey file = directory_.catalog[id].key();
   scratch_.sources.clear();
-  choose(asker, directory_.catalog[id].key(), id, {.limit = 1, .only_dialable = true}, scratch_);
+  choose(asker, file, id, {.limit = 1, .only_dialable = true}, scratch_);
+  if (!scratch_.has_cache) {
+    if (auto reader = reader_for_result(asker, file)) return reader;
+  }
   return scratch_.sources.empty() ? std::nullopt : std::optional(scratch_.sources.front());
 }
 
 std::optional<Source> SourceChooser::choose_from_afar(const Client& asker,
                                                       const FileRecord& result) {
-  if (!directory_.line.has_company()) return std::nullopt;
   find_holders(asker, result.file, FileId::none);
-  if (!holders_.empty()) return holders_.front().source;
-  if (!result.id.is_high() || directory_.rules.is_filtered(result.id.address()))
+  if (!holders_.empty() && holders_.front().is_reliable) return holders_.front().source;
+  if (auto reader = reader_for_result(asker, result.file)) return reader;
+  if (!directory_.line.has_company() || !result.id.is_high() ||
+      directory_.rules.is_filtered(result.id.address())) {
     return std::nullopt;
+  }
   return Source{result.id, result.port};
+}
+
+/// A client dials the source in a result before it asks us, so a subscriber named there could not
+/// be hidden. The cache reports the client when it comes.
+std::optional<Source> SourceChooser::reader_for_result(const Client& asker,
+                                                       const FileKey& file) const {
+  const CacheStatus* reader = reader_for(asker, file, true);
+  if (reader == nullptr || asker.kind != ClientKind::subscriber) return std::nullopt;
+  return source_for(asker, *reader->client);
+}
+
+const CacheStatus* SourceChooser::reader_for(const Client& asker, const FileKey& file,
+                                             bool can_reach_sources) const {
+  const auto least =
+      can_reach_sources ? runtime::ReadThrough::all : runtime::ReadThrough::unreachable;
+  const auto would_read = [&](const CacheStatus& cache) {
+    return cache.is_alive && cache.has_room && cache.state.read_through >= least &&
+           file.size <= cache.state.capacity;
+  };
+  const auto first = std::ranges::find_if(directory_.caches, would_read);
+  if (first == directory_.caches.end() || asker.is_ours() || !file.has_valid_size() ||
+      is_unserved(asker) || !directory_.rules.may_cache(file.hash)) {
+    return nullptr;
+  }
+  if (directory_.caches.size() == 1) return &*first;
+  // The one that would get the file if it became popular.
+  for (const Roster::Member* winner : directory_.roster.winners(file)) {
+    const auto found = std::ranges::find_if(directory_.caches, [&](const CacheStatus& cache) {
+      return would_read(cache) && cache_id_of(cache.client->user) == winner->id;
+    });
+    if (found != directory_.caches.end()) return &*found;
+  }
+  return &*first;
+}
+
+bool SourceChooser::is_unserved(const Client& asker) const {
+  return asker.unserved_until != TimePoint() && directory_.now() < asker.unserved_until;
 }
 
 std::vector<Source> SourceChooser::choose_for_site(const FileKey& file, std::size_t limit) {
@@ -61,31 +104,52 @@ std::vector<Source> SourceChooser::choose_for_site(const FileKey& file, std::siz
 
 void SourceChooser::find_holders(const Client& asker, const FileKey& key, FileId id) {
   holders_.clear();
-  if (id != FileId::none && directory_.catalog[id].is_cached()) {
-    for (const Holding holding : directory_.catalog[id].tiers(Tier::cache, Tier::cache)) {
-      const CacheStatus* cache = directory_.cache_at(holding.slot());
-      if (cache == nullptr || !cache->is_alive || cache->client == &asker) continue;
-      holders_.push_back({source_for(asker, *cache->client), cache_id_of(cache->client->user),
-                          cache->has_room, true});
-    }
-  }
+  find_holders_here(asker, key, id);
   // A cache here with a free slot keeps the traffic at this site.
-  if (std::ranges::none_of(holders_, &Holder::has_room)) {
-    for (const Roster::Member& cache : directory_.roster.others()) {
-      const bool is_out_of_reach = cache.contact.id.address().is_loopback() &&
-                                   !asker.address.is_loopback() && !asker.is_ours();
-      if (is_out_of_reach || !cache.files->contains(key)) continue;
-      holders_.push_back({cache.contact, cache.id, cache.has_room, false});
-    }
+  const bool is_enough = std::ranges::any_of(holders_, [&](const Holder& holder) {
+    return holder.can_serve_alone() && (holder.is_whole || !asker.is_ours());
+  });
+  if (!is_enough) find_holders_elsewhere(asker, key);
+  // Of two caches that fetch one file, the later one fills from the earlier.
+  if (asker.kind == ClientKind::cache &&
+      !directory_.fetches.is_behind_another(cache_id_of(asker.user), key, directory_.now())) {
+    std::erase_if(holders_, [](const Holder& holder) { return !holder.is_whole; });
   }
   if (holders_.size() > 1) rank_holders(key);
+}
+
+void SourceChooser::find_holders_here(const Client& asker, const FileKey& key, FileId id) {
+  const bool is_cached = id != FileId::none && directory_.catalog[id].is_cached();
+  for (const CacheStatus& cache : directory_.caches) {
+    if (!cache.is_alive || cache.client == &asker) continue;
+    const bool is_whole = is_cached && directory_.holds(*cache.client, id);
+    const auto fetch = cache.fetches.empty() ? cache.fetches.end() : cache.fetches.find(key);
+    if (!is_whole && fetch == cache.fetches.end()) continue;
+    holders_.push_back({source_for(asker, *cache.client), cache_id_of(cache.client->user),
+                        SiteId::everyone, cache.has_room, is_whole, is_whole || fetch->second});
+  }
+}
+
+void SourceChooser::find_holders_elsewhere(const Client& asker, const FileKey& key) {
+  for (const Roster::Member& cache : directory_.roster.others()) {
+    const bool is_out_of_reach = cache.contact.id.address().is_loopback() &&
+                                 !asker.address.is_loopback() && !asker.is_ours();
+    const bool is_whole = cache.files->contains(key);
+    const auto fetch = cache.fetches->find(key);
+    if (is_out_of_reach || (!is_whole && fetch == cache.fetches->end())) continue;
+    holders_.push_back(
+        {cache.contact, cache.id, cache.site, cache.has_room, is_whole, is_whole || fetch->second});
+  }
 }
 
 /// A cache fills from another before it fills from a handset, even if it must queue for that.
 bool SourceChooser::must_wait_for_caches(const Client& cache, const FileKey& key) const {
   const CacheId id = cache_id_of(cache.user);
   const TimePoint now = directory_.now();
-  if (!directory_.roster.shares_out() || directory_.fetches.is_overdue(id, key, now)) return false;
+  if (!directory_.roster.shares_out()) return false;
+  const auto is_moving = [](const Holder& other) { return other.is_reliable && !other.is_whole; };
+  if (std::ranges::any_of(holders_, is_moving)) return true;
+  if (directory_.fetches.is_overdue(id, key, now)) return false;
   return !holders_.empty() || directory_.fetches.is_behind_another(id, key, now) ||
          directory_.awaited_copies.contains(key.hash);
 }
@@ -93,13 +157,18 @@ bool SourceChooser::must_wait_for_caches(const Client& cache, const FileKey& key
 void SourceChooser::rank_holders(const FileKey& key) {
   const auto winners = directory_.roster.winners(key);
   std::ranges::sort(holders_, {}, [&](const Holder& holder) {
-    return std::pair(!holder.has_room, std::ranges::find(winners, holder.id, &Roster::Member::id));
+    return std::tuple(!holder.is_reliable, !holder.has_room, !holder.is_whole,
+                      std::ranges::find(winners, holder.id, &Roster::Member::id));
   });
 }
 
-void SourceChooser::list_holders(std::size_t limit, Choice& choice) const {
+void SourceChooser::list_holders(const Wish& wish, Choice& choice) const {
+  choice.usable = 0;
   for (const Holder& holder : holders_) {
-    if (choice.sources.size() < limit) choice.sources.push_back(holder.source);
+    // A stalled fetch must not take the place of the one source that a search result names.
+    if (choice.sources.size() >= wish.limit || (wish.limit == 1 && !holder.is_reliable)) break;
+    choice.sources.push_back(holder.source);
+    if (holder.is_reliable) ++choice.usable;
   }
 }
 
@@ -108,15 +177,19 @@ void SourceChooser::choose(const Client& asker, const FileKey& key, FileId id, c
   const bool is_for_cache = asker.kind == ClientKind::cache;
   const SourceHiding mode = is_for_cache ? SourceHiding::first : directory_.config.source_hiding;
   find_holders(asker, key, id);
-  choice.has_cache = !holders_.empty();
+  choice.has_cache = !holders_.empty() && holders_.front().is_reliable;
+  if (!holders_.empty()) choice.cache = holders_.front();
   choice.is_hiding = is_for_cache ? must_wait_for_caches(asker, key)
                                   : choice.has_cache && mode == SourceHiding::exclusive &&
-                                        holders_.front().has_room;
+                                        holders_.front().has_room && !is_unserved(asker);
+
   const bool draws_own_caches = mode == SourceHiding::off && directory_.is_served_by_cache(id);
-  if (draws_own_caches) std::erase_if(holders_, [](const Holder& cache) { return cache.is_here; });
-  list_holders(wish.limit, choice);
-  choice.usable = choice.sources.size();
+  if (draws_own_caches) {
+    std::erase_if(holders_, [](const Holder& cache) { return cache.is_here() && cache.is_whole; });
+  }
+  list_holders(wish, choice);
   if (choice.is_hiding) return;
+  const std::size_t stalled = choice.sources.size() - choice.usable;
 
   // Two firewalled clients cannot reach each other. Such sources come last and displace no other:
   // stock clients discard them on arrival, and only those that can cross a NAT use them.
@@ -130,7 +203,7 @@ void SourceChooser::choose(const Client& asker, const FileKey& key, FileId id, c
   }
   draw_from_afar(asker, wish.elsewhere, wish, choice);
   draw_from_afar(asker, wish.outside, wish, choice);
-  choice.usable = choice.sources.size();
+  choice.usable = choice.sources.size() - stalled;
   if (file != nullptr && !can_be_called && !wish.only_dialable) {
     draw(asker, file->tiers(Tier::firewalled, Tier::firewalled), wish.limit, choice);
   }

@@ -50,7 +50,7 @@ void Pushes::push_to_caches(const FileKey& file) {
   if (ask == cache_asks_.end()) return;
   bool is_wanted = false;
   for (const ClientRef asker : ask->second.caches) {
-    const Client* cache = directory_.clients.find(asker);
+    Client* cache = directory_.clients.find(asker);
     if (cache == nullptr || directory_.holds(*cache, directory_.catalog.find(file))) continue;
     is_wanted = true;
     push(*cache, file, true);
@@ -71,13 +71,13 @@ bool Pushes::work() {
       in_pass_ = Changes();
       break;
     }
-    const Client& client = directory_.clients[ClientSlot{next_slot_}];
+    Client& client = directory_.clients[ClientSlot{next_slot_}];
     effort += 1 + (client.is_present() ? push_changes(client) : 0);
   }
   return true;
 }
 
-std::size_t Pushes::push_changes(const Client& client) {
+std::size_t Pushes::push_changes(Client& client) {
   constexpr std::size_t effort_of_push = 300;
   absl::flat_hash_set<FileHash> done;
   const TimePoint since = directory_.now() - directory_.config.remember_askers;
@@ -89,14 +89,26 @@ std::size_t Pushes::push_changes(const Client& client) {
   return asks + done.size() * effort_of_push;
 }
 
-void Pushes::push(const Client& client, const FileKey& file, bool even_if_hiding) {
+void Pushes::push_all_to(Client& client) {
+  absl::flat_hash_set<FileHash> done;
+  const TimePoint since = directory_.now() - directory_.config.remember_askers;
+  client.asks.for_each_since(since, [&](const RecentAsks::Ask& ask) {
+    if (done.insert(ask.file.hash).second) push(client, ask.file, true);
+  });
+}
+
+void Pushes::push(Client& client, const FileKey& file, bool even_if_hiding) {
   Choice choice = chooser_.choose_for_list(client, file, directory_.catalog.find(file));
+  // Sources that were found late are read through like those of an answer. A change at the cache is
+  // no reason for that, or a fetch that failed would begin again at once.
+  if (!even_if_hiding && read_throughs_.start(client, file, choice)) return;
   if (even_if_hiding && !client.is_ours() && !choice.is_hiding && directory_.line.has_company() &&
       choice.usable < directory_.config.enough_sources && file.size != 0) {
     scarce_.insert(file);
   }
   if (choice.sources.empty() || (choice.is_hiding && !even_if_hiding)) return;
   directory_.counters.pushes.add();
+  read_throughs_.note_listed(client, file, choice);
   directory_.outbox.send_sources(client, file.hash, std::move(choice.sources));
 }
 

@@ -2,7 +2,7 @@
 
 #include <absl/container/flat_hash_set.h>
 
-#include "paddock/index_server/sources/chooser.hpp"
+#include "paddock/index_server/sources/read_throughs.hpp"
 
 namespace paddock::index_server {
 
@@ -10,7 +10,8 @@ namespace paddock::index_server {
 /// recently asked for it, when they have changed in a way that matters.
 class Pushes {
  public:
-  Pushes(Directory& directory, SourceChooser& chooser) : directory_(directory), chooser_(chooser) {}
+  Pushes(Directory& directory, SourceChooser& chooser, ReadThroughs& read_throughs)
+      : directory_(directory), chooser_(chooser), read_throughs_(read_throughs) {}
 
   /// Call this whenever a request is answered.
   void remember(Client& asker, const FileKey& file);
@@ -21,6 +22,8 @@ class Pushes {
   /// Only caches are told of this.
   void note_new_source(const FileKey& file);
 
+  /// Sends the client the sources of all that it has lately asked for, unless they are hidden.
+  void push_all_to(Client& client);
   /// Keeps subscribers' pushes back for a while.
   void hold_until(TimePoint time) { held_until_ = time; }
   /// The files that caches have lately sought sources for.
@@ -50,12 +53,13 @@ class Pushes {
   };
 
   void push_to_caches(const FileKey& file);
-  void push(const Client& client, const FileKey& file, bool even_if_hiding);
+  void push(Client& client, const FileKey& file, bool even_if_hiding);
   /// Returns the effort that it took.
-  std::size_t push_changes(const Client& client);
+  std::size_t push_changes(Client& client);
 
   Directory& directory_;
   SourceChooser& chooser_;
+  ReadThroughs& read_throughs_;
   std::uint64_t last_change_ = 0;
   TimePoint held_until_;
 

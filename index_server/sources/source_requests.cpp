@@ -28,8 +28,57 @@ std::optional<std::vector<Source>> SourceRequests::ask(Client& asker, FileKey fi
       return std::nullopt;
     }
   }
+  if (read_throughs_.start(asker, file, choice)) return std::nullopt;
+  return settle(asker, file, std::move(choice));
+}
+
+std::vector<Source> SourceRequests::settle(Client& asker, const FileKey& file, Choice choice) {
   pushes_.remember(asker, file);
+  read_throughs_.note_listed(asker, file, choice);
   return std::move(choice.sources);
+}
+
+void SourceRequests::answer(const std::vector<ReadThroughs::Released>& released) {
+  for (const auto& [waiting, file] : released) {
+    Client* asker = directory_.clients.find(waiting);
+    if (asker == nullptr) continue;
+    Choice choice = chooser_.choose_for_list(*asker, file, directory_.catalog.find(file));
+    directory_.outbox.send_sources(*asker, file.hash, settle(*asker, file, std::move(choice)));
+  }
+}
+
+Client* SourceRequests::find(const protocol::PeerKey& client) {
+  return directory_.clients.find_subscriber({client.address, client.port}, client.user);
+}
+
+bool SourceRequests::receive(const runtime::AskedEarly& early) {
+  Client* asker = find(early.client);
+  if (asker == nullptr) return false;
+  read_throughs_.note_waiting(*asker);
+  bool has_asked = false;
+  const TimePoint now = directory_.now();
+  // If nothing is being fetched, an answer that is not fresh may have led nowhere.
+  const Duration memory =
+      early.is_being_fetched ? directory_.config.remember_askers : std::chrono::minutes(1);
+  asker->asks.for_each_since(now - memory, [&](const auto& recent) {
+    has_asked = has_asked || recent.file.hash == early.file.hash;
+  });
+  // It may not ask by itself for five minutes.
+  if (has_asked || !asker->requests.take(now, directory_.config.requests_per_minute)) return true;
+  if (auto sources = ask(*asker, early.file); sources && !sources->empty()) {
+    directory_.outbox.send_sources(*asker, early.file.hash, std::move(*sources));
+  }
+  return true;
+}
+
+bool SourceRequests::receive(const runtime::Unserved& lost) {
+  // The longest that a client shuns a source after an error.
+  constexpr Duration shunned_for = std::chrono::minutes(45);
+  Client* client = find(lost.client);
+  if (client == nullptr) return false;
+  const TimePoint now = directory_.now();
+  if (std::exchange(client->unserved_until, now + shunned_for) <= now) pushes_.push_all_to(*client);
+  return true;
 }
 
 bool SourceRequests::look_further(const FileKey& file, const Choice& choice) {
@@ -142,6 +191,7 @@ void SourceRequests::receive(const runtime::SourcesAnswer& answer) {
 }
 
 void SourceRequests::tick() {
+  answer(read_throughs_.take_overdue());
   while (!settled_until_.empty() && directory_.now() >= settled_until_.front().first) {
     settled_at_sites_.erase(settled_until_.front().second);
     settled_until_.pop_front();
@@ -166,9 +216,9 @@ void SourceRequests::answer_waiting(const FileKey& file) {
   for (const ClientRef waiting : ended.mapped().askers) {
     Client* asker = directory_.clients.find(waiting);
     if (asker == nullptr) continue;
-    pushes_.remember(*asker, file);
-    directory_.outbox.send_sources(*asker, file.hash,
-                                   chooser_.choose_for_list(*asker, file, id).sources);
+    Choice choice = chooser_.choose_for_list(*asker, file, id);
+    if (read_throughs_.start(*asker, file, choice)) continue;
+    directory_.outbox.send_sources(*asker, file.hash, settle(*asker, file, std::move(choice)));
   }
 }
 

@@ -11,14 +11,23 @@ namespace paddock::index_server {
 /// and then the crawler.
 class SourceRequests {
  public:
-  SourceRequests(Directory& directory, SourceChooser& chooser, Pushes& pushes)
-      : directory_(directory), chooser_(chooser), pushes_(pushes) {}
+  SourceRequests(Directory& directory, SourceChooser& chooser, Pushes& pushes,
+                 ReadThroughs& read_throughs)
+      : directory_(directory), chooser_(chooser), pushes_(pushes), read_throughs_(read_throughs) {}
 
-  /// The sources to answer with. Nothing if there is no usable one yet and a question may find
-  /// some: the answer is then sent from here, within the deadline.
+  /// The sources to answer with. Nothing if a question may find the first usable one, or a cache
+  /// has been asked to read the file through: the answer is then sent from here, within the
+  /// deadline.
   std::optional<std::vector<Source>> ask(Client& asker, FileKey file);
 
   void receive(const runtime::SourcesAnswer& answer);
+
+  // What caches say. Those with a result give false if the client is not logged in here.
+  void note_fetch(const FileKey& file) { answer(read_throughs_.take_started(file)); }
+  void receive(const runtime::Declined& refusal) { answer(read_throughs_.take_declined(refusal)); }
+  bool receive(const runtime::AskedEarly& early);
+  bool receive(const runtime::Unserved& lost);
+
   /// Sends the answers that are out of time, or wait for a crawler that is gone.
   void tick();
 
@@ -39,10 +48,15 @@ class SourceRequests {
   /// False if too many are waiting.
   bool wait(const Client& asker, const FileKey& file);
   void answer_waiting(const FileKey& file);
+  void answer(const std::vector<ReadThroughs::Released>& released);
+  /// Returns the sources, which are as good as sent.
+  std::vector<Source> settle(Client& asker, const FileKey& file, Choice choice);
+  Client* find(const protocol::PeerKey& client);
 
   Directory& directory_;
   SourceChooser& chooser_;
   Pushes& pushes_;
+  ReadThroughs& read_throughs_;
   absl::flat_hash_map<FileKey, Wait> waits_;
   /// Oldest first. May name waits that have ended.
   std::deque<std::pair<TimePoint, FileKey>> deadlines_;

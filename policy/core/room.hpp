@@ -74,16 +74,18 @@ class Room {
  private:
   static Bytes beyond(Bytes amount, Bytes limit) { return amount - std::min(amount, limit); }
 
-  [[nodiscard]] Bytes share() const {
-    const auto capacity = static_cast<double>(settings_.capacity);
-    const double bytes = settings_.read_through_share * capacity;
-    return bytes < capacity ? static_cast<Bytes>(bytes) : settings_.capacity;
+  [[nodiscard]] Bytes share() const { return share_of(settings_.capacity); }
+
+  [[nodiscard]] Bytes share_of(Bytes room) const {
+    const double bytes = settings_.read_through_share * static_cast<double>(room);
+    return bytes < static_cast<double>(room) ? static_cast<Bytes>(bytes) : room;
   }
 
   [[nodiscard]] Bytes to_get_below_limit() const {
     if (!(settings_.read_through_share > 0)) return 0;
     const Bytes regular = used_ - provisional_;
-    const Bytes limit = settings_.capacity - share();
+    // Pins shrink the room for reading through as they do the strategy's.
+    const Bytes limit = settings_.capacity - share_of(beyond(settings_.capacity, pinned_));
     return regular < limit ? 0 : regular - limit + 1;
   }
 
@@ -93,6 +95,7 @@ class Room {
     held_count_ = apply(held_count_, std::size_t{1});
     used_ = apply(used_, record.size);
     if (record.evictable()) evictable_ = apply(evictable_, record.size);
+    if (record.pinned) pinned_ = apply(pinned_, record.size);
     if (record.provisional) provisional_ = apply(provisional_, record.size);
     if (record.idle_provisional()) idle_provisional_ = apply(idle_provisional_, record.size);
   }
@@ -101,6 +104,7 @@ class Room {
   std::size_t held_count_ = 0;
   Bytes used_ = 0;
   Bytes evictable_ = 0;
+  Bytes pinned_ = 0;
   Bytes provisional_ = 0;
   Bytes idle_provisional_ = 0;
 };

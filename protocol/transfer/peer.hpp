@@ -37,6 +37,12 @@ struct Peer {
   TimePoint last_heard;
   /// We dialled it or had it call, as opposed to its coming for reasons of its own.
   bool was_called = false;
+  /// By its nick, it runs this library.
+  bool is_paddock = false;
+
+  /// A new link cures aMule's stalls, but a firewalled one opens none until it has given up the
+  /// old, which takes over two minutes.
+  bool is_hard_to_revive() const { return features.is_amule && !source.id.is_high(); }
 };
 
 }  // namespace paddock::protocol

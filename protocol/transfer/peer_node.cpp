@@ -96,6 +96,11 @@ void PeerNode::on_greeted(const Peer& peer) {
 }
 
 void PeerNode::on_message(const Peer& peer, const PeerMessage& message) {
+  if (const auto* answer = std::get_if<StatusAnswer>(&message)) {
+    if (uploads_.has_probed(peer, answer->hash)) downloads_.on_downloader_status(peer, *answer);
+    // Stock clients send no status unasked, and would ban us if one were taken for an invitation.
+    if (peer.is_paddock) downloads_.on_invitation(peer, *answer);
+  }
   downloads_.on_message(peer, message);
   uploads_.on_message(peer, message);
 }

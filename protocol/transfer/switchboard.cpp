@@ -150,6 +150,7 @@ void Switchboard::greet(LinkId id, Link& link, const Hello& hello) {
   by_peer_[peer.key] = id;
   by_source_[SourceKey::of(peer.source)] = id;
   peer.was_called = attempts_.erase(SourceKey::of(peer.source)) > 0 || link.dialled;
+  peer.is_paddock = hello.nick.starts_with("Paddock");
   link.deadline = now_ + idle_timeout;
   listener_.on_greeted(link.peer.emplace(peer));
 }

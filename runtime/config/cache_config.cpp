@@ -53,6 +53,23 @@ void read_cache_transfers(YamlMap& section, CacheConfig& cache) {
   }
 }
 
+void read_cache_read_through(YamlMap& section, CacheConfig& cache) {
+  if (const auto value = section.take("read_through")) {
+    cache.read_through = static_cast<ReadThrough>(value->choice(read_through_names));
+  }
+  if (const auto value = section.take("read_through_share")) {
+    cache.read_through_share = value->number(0, 1);
+    if (cache.read_through_share == 0) value->fail("must be above 0; use `read_through: off`");
+  }
+  if (const auto value = section.take("read_throughs_per_subscriber")) {
+    cache.read_throughs_per_subscriber = read_count(*value, 1, 64);
+  }
+  if (const auto value = section.take("fetch_patience")) {
+    cache.fetch_patience = value->duration(std::chrono::milliseconds(100));
+  }
+  if (const auto value = section.take("min_fetch_rate")) cache.min_fetch_rate = value->size();
+}
+
 void read_cache_usage(YamlMap& section, CacheConfig& cache) {
   if (const auto value = section.take("usage_period")) {
     cache.usage_period = value->duration(std::chrono::seconds(1));
@@ -69,6 +86,7 @@ CacheConfig read_cache_config(YamlMap section, std::span<const std::string> stra
   read_cache_addresses(section, cache);
   read_cache_policy(section, strategies, cache);
   read_cache_transfers(section, cache);
+  read_cache_read_through(section, cache);
   read_cache_usage(section, cache);
   if (const auto value = section.take("publications")) {
     cache.publications = read_publications_config(value->map());

@@ -2,6 +2,7 @@
 
 #include "paddock/protocol/core/time.hpp"
 #include "paddock/runtime/config/publications_config.hpp"
+#include "paddock/runtime/config/read_through.hpp"
 #include "paddock/runtime/config/values.hpp"
 
 namespace paddock::runtime {
@@ -19,6 +20,9 @@ struct CacheConfig {
   std::uint32_t threshold = 4;
   double alpha = 1;
   double beta = 0.5;
+  ReadThrough read_through = ReadThrough::unreachable;
+  /// The part of the capacity for files that were only read through.
+  double read_through_share = 0.1;
   /// How long a source must be left alone between requests for an upload slot.
   protocol::Duration reask_interval = std::chrono::minutes(10);
   protocol::Duration usage_period = std::chrono::hours(1);
@@ -34,6 +38,11 @@ struct CacheConfig {
   protocol::Duration stall_timeout = std::chrono::seconds(3);
   /// Unset: two intervals, but at least half a minute.
   std::optional<protocol::Duration> fetch_timeout;
+  /// A fetch hides the other sources while it averages `min_fetch_rate` over this time.
+  protocol::Duration fetch_patience = std::chrono::seconds(15);
+  /// Bytes a second. One GPRS uplink must be enough.
+  std::uint64_t min_fetch_rate = 2048;
+  std::uint32_t read_throughs_per_subscriber = 8;
   std::vector<FollowConfig> follow;
 
   PublicationsConfig publications;

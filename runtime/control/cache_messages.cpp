@@ -47,6 +47,10 @@ CacheState read_cache_state(Reader& in) {
   if (in.at_end()) return state;
   state.capacity = in.u64();
   state.figures = {in.u64(), in.u64(), in.u64(), in.u64(), in.u64(), in.u64()};
+  if (in.at_end()) return state;
+  if (const std::uint8_t mode = in.u8(); mode < read_through_names.size()) {
+    state.read_through = static_cast<ReadThrough>(mode);
+  }
   return state;
 }
 
@@ -56,6 +60,7 @@ void write_cache_state(Writer& out, const CacheState& state) {
   const CacheFigures& figures = state.figures;
   out.u64(figures.used).u64(figures.uploads).u64(figures.served).u64(figures.fetched);
   out.u64(figures.served_to_other_sites).u64(figures.sent_to_caches);
+  out.u8(static_cast<std::uint8_t>(state.read_through));
 }
 
 protocol::Bytes encode(const CacheState& state) {

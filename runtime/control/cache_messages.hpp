@@ -5,6 +5,7 @@
 #include "paddock/protocol/core/file.hpp"
 #include "paddock/protocol/core/time.hpp"
 #include "paddock/protocol/wire/frame.hpp"
+#include "paddock/runtime/config/read_through.hpp"
 
 // What the cache and the index tell each other beyond eD2k. The cache logs in, offers each file
 // that it holds whole, and asks for sources and call-backs like any client. Readers ignore bytes
@@ -38,6 +39,7 @@ struct CacheState {
   /// 0 from a release that does not give it.
   std::uint64_t capacity = 0;
   CacheFigures figures;
+  ReadThrough read_through = ReadThrough::off;
 
   bool operator==(const CacheState&) const = default;
 };

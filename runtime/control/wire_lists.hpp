@@ -1,5 +1,6 @@
 #pragma once
 
+#include "paddock/protocol/core/file.hpp"
 #include "paddock/protocol/wire/reader.hpp"
 #include "paddock/protocol/wire/writer.hpp"
 
@@ -19,6 +20,12 @@ template <class Item, class Write>
 void write_list(protocol::Writer& out, const std::vector<Item>& items, Write write) {
   out.u32(static_cast<std::uint32_t>(items.size()));
   for (const Item& item : items) write(item);
+}
+
+inline protocol::FileKey read_key(protocol::Reader& in) { return {in.file_hash(), in.u64()}; }
+
+inline protocol::Writer& write_key(protocol::Writer& out, const protocol::FileKey& file) {
+  return out.digest(file.hash).u64(file.size);
 }
 
 inline std::vector<protocol::Ipv4> read_addresses(protocol::Reader& in) {

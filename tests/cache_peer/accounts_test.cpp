@@ -97,7 +97,7 @@ TEST(SavingsEstimates, FollowWhereEachFileCameFromAndPayForTheFetch) {
   savings.count_fetched(mixed, 25, true);
   EXPECT_EQ(savings.uplink_bytes(), -75);
   savings.count_served(mixed, 500);
-  savings.restore({{}, 10}, 1);
+  savings.restore({{}, 10}, 1, 10);
   savings.count_served({{}, 10}, 10);
   EXPECT_EQ(savings.uplink_bytes(), 300);
   EXPECT_EQ(savings.transit_bytes(), 110);

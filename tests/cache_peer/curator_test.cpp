@@ -34,6 +34,9 @@ class Curating : public testing::Test, private Curator::Orders {
 
  private:
   void fetch(const SharedFile& file, policy::Reason) override { orders.push_back('+' + file.name); }
+  void promote(const SharedFile& file, policy::Reason) override {
+    orders.push_back('^' + file.name);
+  }
   void discard(const SharedFile& file, Departure why) override {
     orders.push_back('-' + file.name + ' ' + std::string(to_string(why)));
   }

@@ -111,5 +111,40 @@ TEST_F(Storing, TheIdentityStays) {
               testing::HasSubstr("is damaged"));
 }
 
+TEST(Records, OpenTheFirstFormatWhole) {
+  const ScratchFolder folder;
+  // The first file is "a", whole; the second has two parts, of which the second is verified.
+  const std::array<std::string_view, 1> first_format{R"sql(
+CREATE TABLE files (hash BLOB NOT NULL, size INTEGER NOT NULL, name TEXT NOT NULL,
+  hashset BLOB NOT NULL DEFAULT x'', aich_root BLOB, compressible INTEGER NOT NULL DEFAULT 0,
+  outside_share REAL NOT NULL DEFAULT 0, rank REAL NOT NULL DEFAULT 0,
+  ranked_by TEXT NOT NULL DEFAULT '', PRIMARY KEY (hash, size));
+CREATE TABLE verified_parts (hash BLOB NOT NULL, size INTEGER NOT NULL, part INTEGER NOT NULL,
+  PRIMARY KEY (hash, size, part), FOREIGN KEY (hash, size) REFERENCES files ON DELETE CASCADE
+) WITHOUT ROWID;
+CREATE TABLE pins (hash BLOB NOT NULL, size INTEGER NOT NULL, name TEXT NOT NULL,
+  sources BLOB NOT NULL, PRIMARY KEY (hash, size));
+CREATE TABLE slot_requests (user_hash BLOB PRIMARY KEY, points INTEGER NOT NULL,
+  time_ms INTEGER NOT NULL) WITHOUT ROWID;
+INSERT INTO files VALUES (x'BDE52CB31DE33E46245E05FBDBD6FB24', 1, 'a', x'', zeroblob(20), 1, 0.5, 7, 'imu');
+INSERT INTO files (hash, size, name) VALUES (zeroblob(16), 10000000, 'half');
+INSERT INTO verified_parts VALUES (zeroblob(16), 10000000, 1);
+INSERT INTO pins VALUES (zeroblob(16), 10000000, 'half', x'');
+INSERT INTO slot_requests VALUES (zeroblob(16), 3, 1000);
+)sql"};
+  { const runtime::Database old(folder / "cache.db", {0x50646B43, first_format}); }
+
+  Records records(folder / "cache.db");
+  const std::vector<FileRecord> files = records.files("imu");
+  ASSERT_EQ(files.size(), 2U);
+  EXPECT_TRUE(files[0].file.complete && files[0].file.compressible);
+  EXPECT_EQ(std::pair(files[0].rank, files[0].outside_share), std::pair(7.0, 0.5));
+  EXPECT_THAT(files[1].verified, ElementsAre(PartIndex{1}));
+  EXPECT_FALSE(files[0].is_provisional || files[1].is_provisional);
+  EXPECT_EQ(records.pins().at(0).name, "half");
+  EXPECT_EQ(records.asks().at(0).points, 3);
+  EXPECT_TRUE(records.places().empty());
+}
+
 }  // namespace
 }  // namespace paddock::cache_peer

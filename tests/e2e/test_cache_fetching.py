@@ -47,7 +47,7 @@ def test_it_fetches_from_high_and_low_ids_through_queues_and_packed_blocks(site)
     seeds = [Seed(site.index, file, held=True, **kind) for kind in kinds]
     make_popular(site, file, until="fetching")
     wait_until(lambda: all(seed.slot_requests for seed in seeds), "a place in each queue")
-    assert site.cache not in Subscriber(site.index).sources(file)
+    assert Subscriber(site.index).sources(file) == [site.cache]
 
     for seed in seeds:
         seed.accepting.set()
@@ -63,7 +63,7 @@ def test_a_bad_part_is_fetched_again_from_elsewhere(site):
     wait_until(lambda: site.metric("cache", "cache_bad_parts_total"), "a bad part")
     link = Downloader().dial(site.cache)
     link.send(0x54, file.hash)
-    assert link.receive()[1] == 0x48
+    assert link.receive()[1] == 0x60
 
     Seed(site.index, file)
     wait_until_served(site, file)

@@ -81,7 +81,7 @@ def test_a_damaged_file_is_never_served_and_is_fetched_again(site, damage):
     link = downloader.ask_for_slot(site.cache, FILE)
     link.expect(0x55)
     downloader.request(link, FILE, [(0, 1000)])
-    link.expect(0x48)
+    link.expect(0x57)
     assert 0x46 not in [opcode for opcode, _ in link.skipped]
     wait_until(lambda: str(path_of(site, FILE)) in site.log("cache"), "a message")
     make_popular(site, FILE)

@@ -197,6 +197,7 @@ def test_guests_are_served_and_charged_without_nats_and_after_a_restart(make_nat
     file = SharedFile("news.mp3", 500_000)
     Seed(north.index, file)
     command(north, "pin", file.link)
+    wait_until_served(north, file)
     wait_until_listed(guest, file, [north.cache])
     download = HalfDone(north.cache, file, guest.address)
 

@@ -99,6 +99,67 @@ class IndexTest : public testing::Test {
               config};
 };
 
+class ReadThroughTest : public IndexTest {
+ protected:
+  ReadThroughTest() { beat(); }
+
+  void beat() {
+    say(cache,
+        encode(runtime::CacheState{.has_room = true, .read_through = runtime::ReadThrough::all}));
+  }
+  void report(runtime::FetchStage stage) {
+    say(cache, runtime::encode_fetch_message(runtime::FetchState{film, stage}));
+  }
+
+  Party& owner = offering(join());
+  Party& cache = join(true, ClientKind::cache);
+  Party& asker = join();
+};
+
+TEST_F(ReadThroughTest, TheAnswerWaitsForTheCacheAndFollowsItsFetch) {
+  say(asker, encode(protocol::GetSources{film}));
+  EXPECT_THAT(asker.lists(), testing::IsEmpty());
+  report(runtime::FetchStage::moving);
+  pass(100ms);
+  EXPECT_THAT(asker.lists(), testing::ElementsAre(Ids{cache.id}));
+
+  report(runtime::FetchStage::stalled);
+  pass(100ms);
+  EXPECT_THAT(asker.lists(), testing::ElementsAre(Ids{cache.id, owner.id}));
+  report(runtime::FetchStage::ended);
+  pass(100ms);
+  EXPECT_THAT(asker.lists(), testing::ElementsAre(Ids{owner.id}));
+}
+
+TEST_F(ReadThroughTest, ACacheThatDeclinesOrStaysSilentHidesNothing) {
+  say(asker, encode(protocol::GetSources{film}));
+  say(cache, runtime::encode_fetch_message(runtime::Declined{film, asker.client->address}));
+  EXPECT_THAT(asker.lists(), testing::ElementsAre(Ids{owner.id}));
+
+  say(asker, encode(protocol::GetSources{film}));
+  pass(1s);
+  EXPECT_THAT(asker.lists(), testing::ElementsAre(Ids{owner.id}));
+}
+
+TEST_F(ReadThroughTest, WaitersGetTheOrdinarySourcesWithinTwoSecondsOfTheCachesLastWord) {
+  report(runtime::FetchStage::moving);
+  pass(100ms);
+  EXPECT_EQ(ask(asker), Ids{cache.id});
+  pass(1800ms);
+  EXPECT_THAT(asker.lists(), testing::ElementsAre(Ids{owner.id}));
+}
+
+TEST_F(ReadThroughTest, AFetchThatEndsInAnOfferRevealsNothing) {
+  report(runtime::FetchStage::moving);
+  ask(asker);
+  offering(cache);
+  pass(100ms);
+  EXPECT_THAT(asker.lists(), testing::Each(Ids{cache.id}));
+  say(cache, encode(runtime::FileDropped{film}));
+  pass(100ms);
+  EXPECT_THAT(asker.lists(), testing::ElementsAre(Ids{owner.id}));
+}
+
 TEST_F(IndexTest, SlowSourcesOnlyFillTheRoomThatFastOnesLeave) {
   std::set<ClientId> fast;
   for (std::uint64_t i = 0; i < 600; ++i) {

@@ -12,6 +12,8 @@ import time
 from support.waiting import wait_until
 
 PASSWORD = "test"
+# A folder with another build's amuled and amulecmd.
+PROGRAMS = os.environ.get("PADDOCK_AMULE", "")
 
 # aMule's defaults contact the Internet. The rest of its settings stay as shipped.
 SETTINGS = """\
@@ -25,7 +27,7 @@ Serverlist=0
 UPnPEnabled=0
 KadNodesUrl=
 Ed2kServersUrl=
-MaxUpload=50000
+MaxUpload={upload_limit}
 TempDir={folder}/temp
 IncomingDir={folder}/incoming
 [ExternalConnect]
@@ -36,6 +38,10 @@ ECPassword={password}
 IsClientCryptLayerSupported={supported}
 IsClientCryptLayerRequired={required}
 """
+
+
+def program(name):
+    return os.path.join(PROGRAMS, name)
 
 
 def server_list(servers, obfuscation):
@@ -52,9 +58,16 @@ class AMule:
     """Starts at once. It first offers its files about a minute later."""
 
     def __init__(
-        self, host, server, shares=(), require_obfuscation=False, firewalled=False, plain=False
+        self,
+        host,
+        server,
+        shares=(),
+        require_obfuscation=False,
+        firewalled=False,
+        plain=False,
+        upload_limit=50000,
     ):
-        """`server` may be a list, of which it logs in to one."""
+        """`server` may be a list, of which it logs in to one. The limit is in kB/s."""
         self.host, self.folder = host, host.folder / "amule"
         for name in ("temp", "incoming"):
             (self.folder / name).mkdir(parents=True)
@@ -65,6 +78,7 @@ class AMule:
             SETTINGS.format(
                 folder=self.folder,
                 password=password,
+                upload_limit=upload_limit,
                 supported=int(not plain),
                 required=int(require_obfuscation),
             )
@@ -76,13 +90,19 @@ class AMule:
         self.environment = {**os.environ, "HOME": str(self.folder), "LC_ALL": "C.UTF-8"}
         with open(self.folder / "output.log", "wb") as log:
             options = dict(stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=self.environment)
-            self.process = host.start("amuled", "-c", self.folder, "-o", **options)
+            self.process = host.start(program("amuled"), "-c", self.folder, "-o", **options)
 
     def command(self, *commands):
         """Commands given together share one session, which `download N` needs."""
         script = "".join(f"{command}\n" for command in (*commands, "quit"))
         return self.host.run(
-            "amulecmd", "-h", "127.0.0.1", "-P", PASSWORD, input=script, env=self.environment
+            program("amulecmd"),
+            "-h",
+            "127.0.0.1",
+            "-P",
+            PASSWORD,
+            input=script,
+            env=self.environment,
         ).stdout
 
     def wait_for_login(self):

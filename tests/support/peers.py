@@ -5,6 +5,7 @@ import queue
 import socket
 import struct
 import threading
+import time
 import zlib
 
 from support.files import BLOCK, PART
@@ -83,6 +84,7 @@ class Seed(Peer):
             self.accepting.set()
         # Ranges that start at or past this offset are not answered.
         self.stop_at = None
+        self.unanswered = []
         self.low_id = low_id
         self.subscriber = None
         if server:
@@ -135,10 +137,18 @@ class Seed(Peer):
                         served.add((start, end))
                         self.send_range(link, file, start, end)
 
+    def resume(self):
+        """Ends `stop_at`, and answers the ranges that it held back."""
+        self.stop_at = None
+        while self.unanswered:
+            self.send_range(*self.unanswered.pop(0))
+
     def send_range(self, link, file, start, end):
         assert end - start <= 3 * BLOCK
-        if end > file.size or (self.stop_at is not None and start >= self.stop_at):
+        if end > file.size:
             return
+        if self.stop_at is not None and start >= self.stop_at:
+            return self.unanswered.append((link, file, start, end))
         data = file.data[start:end]
         if self.corrupt:
             data = bytes([data[0] ^ 1]) + data[1:]
@@ -158,6 +168,24 @@ class Seed(Peer):
         if self.subscriber:
             self.subscriber.close()
         super().close()
+
+
+class SlowSeed(Seed):
+    """Sends `rate` bytes a second on each link."""
+
+    def __init__(self, *arguments, rate, **options):
+        self.rate = rate
+        super().__init__(*arguments, **options)
+
+    def serve(self, link, hello):
+        send = link.send
+
+        def send_slowly(opcode, body=b"", *family):
+            time.sleep(len(body) / self.rate)
+            send(opcode, body, *family)
+
+        link.send = send_slowly
+        super().serve(link, hello)
 
 
 class Downloader(Peer):
@@ -217,7 +245,15 @@ class Downloader(Peer):
         return b"".join(pieces)
 
     def download(self, endpoint, file):
-        link = self.ask_for_slot(endpoint, file)
+        return self.download_in_slot(self.ask_for_slot(endpoint, file), file)
+
+    def download_when_ready(self, endpoint, file):
+        """For a file of one part, which may still be on its way to the cache."""
+        link = self.dial(endpoint)
+        link.send(0x54, file.hash)
+        return self.download_in_slot(link, file)
+
+    def download_in_slot(self, link, file):
         link.expect(0x55)
         data = self.transfer(link, file)
         link.send(0x56)

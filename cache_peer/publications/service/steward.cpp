@@ -230,7 +230,8 @@ void Steward::take_result(const WebResult& result) {
   if (is_needed && follower() != nullptr) {
     workshop_.parts.savings.count_fetched(result.file, result.file.size, true);
   } else if (is_needed) {
-    workshop_.parts.savings.restore(result.file, publication_.record().is_followed ? 1 : 0);
+    workshop_.parts.savings.restore(result.file, publication_.record().is_followed ? 1 : 0,
+                                    result.file.size);
   }
   if (!is_needed) {
     workshop_.web.discard(result.download);

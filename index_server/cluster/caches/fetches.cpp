@@ -16,6 +16,11 @@ bool Fetches::note_request(CacheId cache, const FileKey& file, TimePoint now) {
   return is_new;
 }
 
+void Fetches::note_end(CacheId cache, const FileKey& file, TimePoint now) {
+  const auto found = here_.find({file, cache});
+  if (found != here_.end()) found->second.last_request = now - longest_pause_;
+}
+
 void Fetches::forget_old(TimePoint now) {
   // A fetch that was given up is still overdue when it is tried again.
   std::erase_if(here_,

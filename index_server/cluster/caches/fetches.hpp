@@ -18,6 +18,8 @@ class Fetches {
   /// True if the fetch is new.
   bool note_request(CacheId cache, const FileKey& file, TimePoint now);
   void forget(CacheId cache, const FileKey& file) { here_.erase({file, cache}); }
+  /// The cache has given the fetch up, so nobody should wait for it.
+  void note_end(CacheId cache, const FileKey& file, TimePoint now);
   void forget_old(TimePoint now);
 
   /// For the other sites.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <absl/container/flat_hash_map.h>
 #include <absl/container/flat_hash_set.h>
 
 #include "paddock/index_server/cluster/link/messages.hpp"
@@ -8,6 +9,8 @@
 namespace paddock::index_server {
 
 using FileSet = absl::flat_hash_set<FileKey>;
+/// The files that a cache serves while it fetches them, and whether each fetch moves.
+using FetchTable = absl::flat_hash_map<FileKey, bool>;
 
 /// The caches that this site can use now, its own and the other sites', ranked for each file.
 class Roster {
@@ -20,6 +23,7 @@ class Roster {
     Source contact;
     bool has_room = false;
     const FileSet* files = nullptr;
+    const FetchTable* fetches = nullptr;
 
     bool is_here() const { return files == nullptr; }
   };

@@ -78,10 +78,14 @@ void Announcer::tick() {
     outline.emplace_back(cache.client->serial, cache.is_alive, cache.has_room);
   }
   if (std::exchange(directory_.has_new_fetch, false)) announce_soon();
+  // Updates come first where they can, or a file that has just become whole would be neither
+  // fetched nor held for a moment.
+  if (last_outline_ == outline) send_updates();
   if (std::exchange(last_outline_, outline) != outline || now >= next_announcement_) {
     next_announcement_ = now + period;
     Announcement site = announcement();
     site.fetches = directory_.fetches.under_way(now);
+    site.served_fetches = served_fetches();
     directory_.line.send(SiteId::everyone, std::move(site));
   }
   // After the announcement, since the others keep no files for a cache that they have not heard of.
@@ -91,6 +95,18 @@ void Announcer::tick() {
     next_snapshot_ = now + period;
     send_snapshot();
   }
+}
+
+std::vector<ServedFetch> Announcer::served_fetches() const {
+  constexpr std::size_t most_announced = 4000;
+  std::vector<ServedFetch> served;
+  for (const CacheStatus& cache : directory_.caches) {
+    for (const auto& [file, is_moving] : cache.fetches) {
+      if (served.size() == most_announced) return served;
+      served.push_back({CacheLogin{cache.client->serial}, file, is_moving});
+    }
+  }
+  return served;
 }
 
 void Announcer::send_updates() {

@@ -27,6 +27,7 @@ class Announcer {
   void tick();
 
  private:
+  std::vector<ServedFetch> served_fetches() const;
   void send_updates();
   void send_snapshot();
 

@@ -8,12 +8,10 @@ namespace {
 using protocol::Reader;
 using protocol::UserHash;
 using protocol::Writer;
+using runtime::read_key;
 using runtime::read_list;
+using runtime::write_key;
 using runtime::write_list;
-
-FileKey read_key(Reader& in) { return {in.file_hash(), in.u64()}; }
-
-Writer& write_key(Writer& out, const FileKey& file) { return out.digest(file.hash).u64(file.size); }
 
 AnnouncedCache read_announced_cache(Reader& in) {
   // Its length comes first, so that an item of a list can grow too.
@@ -35,6 +33,13 @@ void write_announced_cache(Writer& out, const AnnouncedCache& cache) {
   out.u32(static_cast<std::uint32_t>(item.size())).bytes(item.take());
 }
 
+std::vector<ServedFetch> read_served_fetches(Reader& in) {
+  if (in.at_end()) return {};
+  return read_list(in, [&] {
+    return ServedFetch{CacheLogin{in.u64()}, read_key(in), in.u8() != 0};
+  });
+}
+
 Announcement read_announcement(Reader& in) {
   return {in.text(),
           in.text(),
@@ -44,9 +49,11 @@ Announcement read_announcement(Reader& in) {
           runtime::read_ranges(in),
           runtime::read_addresses(in),
           read_list(in, [&] { return read_announced_cache(in); }),
-          read_list(in, [&] {
-            return FetchAge{read_key(in), Duration(in.u32())};
-          })};
+          read_list(in,
+                    [&] {
+                      return FetchAge{read_key(in), Duration(in.u32())};
+                    }),
+          read_served_fetches(in)};
 }
 
 void write_fields(Writer& out, const Announcement& site) {
@@ -57,6 +64,10 @@ void write_fields(Writer& out, const Announcement& site) {
   write_list(out, site.fetches, [&](const FetchAge& fetch) {
     write_key(out, fetch.file)
         .u32(static_cast<std::uint32_t>(std::min<Duration::rep>(fetch.age.count(), UINT32_MAX)));
+  });
+  write_list(out, site.served_fetches, [&](const ServedFetch& fetch) {
+    write_key(out.u64(static_cast<std::uint64_t>(fetch.cache)), fetch.file);
+    out.u8(fetch.is_moving ? 1 : 0);
   });
 }
 
@@ -132,6 +143,17 @@ void write_fields(Writer& out, const ErasureDone& done) {
   out.u64(done.requests).u64(done.usage_records).u8(done.is_complete ? 1 : 0);
 }
 
+std::optional<SiteMessage> read_fetch_note(Reader& in) {
+  const CacheId cache{in.u64()};
+  auto message = runtime::read_fetch_message(in);
+  if (!message) return std::nullopt;
+  return FetchNote{cache, std::move(*message)};
+}
+
+void write_fields(Writer& out, const FetchNote& note) {
+  runtime::write_fetch_message(out.u64(static_cast<std::uint64_t>(note.cache)), note.message);
+}
+
 std::optional<SiteMessage> read_site_message(Reader& in) {
   switch (in.u8()) {
     case 0: return read_announcement(in);
@@ -147,6 +169,7 @@ std::optional<SiteMessage> read_site_message(Reader& in) {
       return SourcesFound{in.text(), read_list(in, [&] { return runtime::read_full_source(in); })};
     case 10: return ErasureWanted{in.text()};
     case 11: return ErasureDone{in.u64(), in.u64(), in.u8() != 0};
+    case 12: return read_fetch_note(in);
     default: return std::nullopt;
   }
 }

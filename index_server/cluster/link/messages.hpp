@@ -5,6 +5,7 @@
 #include "paddock/index_server/vocabulary.hpp"
 #include "paddock/protocol/server/search_expression.hpp"
 #include "paddock/runtime/control/cache_messages.hpp"
+#include "paddock/runtime/control/fetch_messages.hpp"
 
 // What the indexes of joined sites tell each other. Readers ignore kinds that they do not know, and
 // bytes after the fields that they know, so that sites of different releases can work together.
@@ -41,6 +42,15 @@ struct FetchAge {
   bool operator==(const FetchAge&) const = default;
 };
 
+/// A cache serves the file while it fetches it.
+struct ServedFetch {
+  CacheLogin cache{};
+  FileKey file;
+  bool is_moving = false;
+
+  bool operator==(const ServedFetch&) const = default;
+};
+
 /// To everyone, twice a second and when a cache changes.
 struct Announcement {
   std::string name;
@@ -54,6 +64,7 @@ struct Announcement {
   std::vector<Ipv4> addresses;
   std::vector<AnnouncedCache> caches;
   std::vector<FetchAge> fetches;
+  std::vector<ServedFetch> served_fetches;
 
   bool operator==(const Announcement&) const = default;
 };
@@ -168,10 +179,18 @@ struct ErasureDone {
   bool operator==(const ErasureDone&) const = default;
 };
 
+/// Passes between a cache and the site of a subscriber who waits on one of its fetches.
+struct FetchNote {
+  CacheId cache{};
+  runtime::FetchMessage message;
+
+  bool operator==(const FetchNote&) const = default;
+};
+
 /// A kind's place here is its number on the wire.
 using SiteMessage =
     std::variant<Announcement, Stock, SnapshotWanted, Farewell, Counts, Call, SearchWanted,
-                 SearchFound, SourcesWanted, SourcesFound, ErasureWanted, ErasureDone>;
+                 SearchFound, SourcesWanted, SourcesFound, ErasureWanted, ErasureDone, FetchNote>;
 
 struct Envelope {
   SiteId from{};

@@ -10,6 +10,7 @@ void OtherSites::receive(SiteId from, Announcement announcement) {
   Site& site = entry->second;
   if (is_new) warn_of_twins(announcement);
   directory_.fetches.set_elsewhere(from, std::exchange(announcement.fetches, {}), now);
+  replace_fetches(site, std::exchange(announcement.served_fetches, {}));
   site.announcement = std::move(announcement);
   site.heard = now;
   const bool is_in_step = site.sequence == site.announcement.sequence;
@@ -89,6 +90,18 @@ void OtherSites::replace_holdings(Site& site, Holdings holdings) {
   site.holdings = std::move(holdings);
 }
 
+void OtherSites::replace_fetches(Site& site, const std::vector<ServedFetch>& served) {
+  auto gone = std::exchange(site.fetches, {});
+  for (const ServedFetch& fetch : served) {
+    site.fetches[fetch.cache][fetch.file] = fetch.is_moving;
+    const auto before = gone[fetch.cache].extract(fetch.file);
+    if (before.empty() || before.mapped() != fetch.is_moving) pushes_.note_cache_change(fetch.file);
+  }
+  for (const auto& [cache, files] : gone) {
+    for (const auto& [file, was_moving] : files) pushes_.note_cache_change(file);
+  }
+}
+
 void OtherSites::review_caches(Site& site) {
   const std::vector<AnnouncedCache>& announced = site.announcement.caches;
   std::set<CacheLogin> serving;
@@ -99,6 +112,10 @@ void OtherSites::review_caches(Site& site) {
   for (const auto& [cache, files] : site.holdings) {
     if (serving.contains(cache) == site.serving.contains(cache)) continue;
     for (const FileKey& file : files) pushes_.note_cache_change(file);
+  }
+  for (const auto& [cache, fetches] : site.fetches) {
+    if (serving.contains(cache) == site.serving.contains(cache)) continue;
+    for (const auto& [file, is_moving] : fetches) pushes_.note_cache_change(file);
   }
   site.serving = std::move(serving);
   std::erase_if(site.holdings, [&](const auto& entry) {
@@ -117,7 +134,8 @@ void OtherSites::update_roster() {
                          .site = id,
                          .contact = {ClientId::of(at.address), at.port, cache.crypt, cache.user},
                          .has_room = cache.state.has_room,
-                         .files = &site.holdings[cache.login]});
+                         .files = &site.holdings[cache.login],
+                         .fetches = &site.fetches[cache.login]});
     }
   }
   directory_.roster.set_others(std::move(members));
@@ -131,6 +149,7 @@ void OtherSites::remove(SiteId id, std::string_view why) {
     directory_.surroundings.log.warning("site \"{}\" is away: {}", site.announcement.name, why);
   }
   replace_holdings(site, {});
+  replace_fetches(site, {});
   directory_.fetches.set_elsewhere(id, {}, {});
   gone_[id] = site.announcement.name;
   remember(std::move(site.announcement), site.heard);
@@ -206,6 +225,14 @@ std::vector<OtherSites::Sighting> OtherSites::sightings() const {
   }
   std::ranges::stable_sort(all, {}, name_of);
   return all;
+}
+
+std::vector<SiteId> OtherSites::sites_of(Ipv4 subscriber) const {
+  std::vector<SiteId> found;
+  for (const auto& [id, site] : sites_) {
+    if (contains(site.announcement.subscribers, subscriber)) found.push_back(id);
+  }
+  return found;
 }
 
 void OtherSites::warn_of_twins(const Announcement& arrival) const {

@@ -40,6 +40,8 @@ class OtherSites {
 
   /// Those that are up and those that are away, by name.
   std::vector<Sighting> sightings() const;
+  /// The sites that are up and have this address among their subscribers.
+  std::vector<SiteId> sites_of(Ipv4 subscriber) const;
   /// Tells a cache that has logged in who has the other sites' addresses.
   void introduce_holders(const Client& cache) const { guests_.introduce_to(cache); }
 
@@ -56,6 +58,7 @@ class OtherSites {
     std::optional<std::uint64_t> sequence;
     TimePoint next_wish;
     Holdings holdings;
+    std::map<CacheLogin, FetchTable> fetches;
     /// The caches whose files are being listed.
     std::set<CacheLogin> serving;
     Holdings snapshot;
@@ -66,6 +69,7 @@ class OtherSites {
   void take_update(SiteId id, Site& site, const Stock& update);
   void take_snapshot_part(SiteId id, Site& site, const Stock& part);
   void replace_holdings(Site& site, Holdings holdings);
+  void replace_fetches(Site& site, const std::vector<ServedFetch>& served);
   void remember(Announcement announcement, TimePoint time);
   void forget_guests();
   void review_caches(Site& site);

@@ -15,6 +15,8 @@ struct Download {
     Supplier* supplier = nullptr;
     /// It had nothing for us, or sent a bad part.
     TimePoint shunned_until;
+    /// It only lacked parts, so news of one ends the shunning.
+    bool is_exhausted = false;
   };
 
   FileKey file;

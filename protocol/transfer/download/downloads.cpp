@@ -70,6 +70,11 @@ bool Downloads::make_room_for_source(Download& download) {
   return true;
 }
 
+void Downloads::set_demand(const FileKey& file, const PartDemand& demand) {
+  const auto found = downloads_.find(file);
+  if (found != downloads_.end()) found->second.parts.set_demand(demand);
+}
+
 void Downloads::resume() {
   for (auto& [key, entry] : suppliers_) {
     if (entry.supplier.is_transferring()) entry.supplier.advance();
@@ -82,7 +87,8 @@ std::optional<DownloadProgress> Downloads::progress(const FileKey& file) const {
   const Download& download = found->second;
   DownloadProgress progress{.bytes_received = download.parts.bytes_received(),
                             .sources = download.offers.size(),
-                            .last_data = download.last_data};
+                            .last_data = download.last_data,
+                            .is_held_back = download.parts.is_held_back()};
   for (const auto& [source, offer] : download.offers) {
     if (offer.supplier->download() != &download) continue;
     if (offer.supplier->is_queued()) ++progress.queued_at;
@@ -118,6 +124,30 @@ void Downloads::on_message(const Peer& peer, const PeerMessage& message) {
   }
   // An idle one that was just given a slot waits for the tick to find it work.
   if (supplier->download() != nullptr) supplier->advance();
+}
+
+void Downloads::on_downloader_status(const Peer& peer, const StatusAnswer& answer) {
+  take_news(peer, answer, true);
+}
+
+void Downloads::take_news(const Peer& peer, const StatusAnswer& answer,
+                          bool is_new_source_welcome) {
+  for (auto at = downloads_.lower_bound({answer.hash, 0});
+       at != downloads_.end() && at->first.hash == answer.hash; ++at) {
+    Download& download = at->second;
+    if (!answer.status.fits(download.file) || !download.parts.needs_any_of(answer.status)) continue;
+    if (is_new_source_welcome) add_source(download, peer.source);
+    const auto offer = download.offers.find(SourceKey::of(peer.source));
+    if (offer == download.offers.end()) continue;
+    if (std::exchange(offer->second.is_exhausted, false)) offer->second.shunned_until = {};
+  }
+}
+
+void Downloads::on_invitation(const Peer& peer, const StatusAnswer& answer) {
+  const auto found = suppliers_.find(SourceKey::of(peer.source));
+  if (found == suppliers_.end() || !found->second.supplier.expects_no_status()) return;
+  found->second.supplier.on_invited();
+  take_news(peer, answer, false);
 }
 
 void Downloads::on_lost(const Peer& peer) {
@@ -183,7 +213,7 @@ void Downloads::relieve_laggards(Download& download) {
   for (auto& [source, offer] : download.offers) {
     if (offer.supplier->download() != &download || !offer.supplier->is_lagging()) continue;
     offer.supplier->quit();
-    offer.shunned_until = board_.now() + settings_.reask_interval / 10;
+    offer = {offer.supplier, board_.now() + settings_.reask_interval / 10};
   }
 }
 
@@ -218,7 +248,7 @@ void Downloads::on_part_hashed(Download& download, PartIndex part, const PartHas
   const auto culprit =
       senders.size() == 1 ? download.offers.find(senders[0]) : download.offers.end();
   if (culprit == download.offers.end()) return;
-  culprit->second.shunned_until = board_.now() + 6 * settings_.reask_interval;
+  culprit->second = {culprit->second.supplier, board_.now() + 6 * settings_.reask_interval};
   if (culprit->second.supplier->download() == &download) culprit->second.supplier->quit();
 }
 

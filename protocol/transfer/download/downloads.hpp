@@ -12,6 +12,8 @@ struct DownloadProgress {
   std::size_t transferring_from = 0;
   /// The start of the download, until data comes.
   TimePoint last_data;
+  /// It is as far ahead as its demand allows.
+  bool is_held_back = false;
 };
 
 /// Downloads many files, each from several sources at once, and checks every part. The caller
@@ -35,6 +37,8 @@ class Downloads {
   void add(const FileKey& file, const Resume& resume);
   void remove(const FileKey& file);
   void add_sources(const FileHash& hash, std::span<const Source> sources);
+  /// Call it again and again while others are served from the download.
+  void set_demand(const FileKey& file, const PartDemand& demand);
   /// The store can take more.
   void resume();
 
@@ -46,6 +50,12 @@ class Downloads {
 
   void on_greeted(const Peer& peer);
   void on_message(const Peer& peer, const PeerMessage& message);
+  /// A peer that downloads the file from us has told us its parts, and becomes a source if it has
+  /// any that we need.
+  void on_downloader_status(const Peer& peer, const StatusAnswer& answer);
+  /// A status from a peer that bans nobody. Unless it answers a question of ours, that peer is
+  /// serving a file while it fetches it, and has a new part.
+  void on_invitation(const Peer& peer, const StatusAnswer& answer);
   void on_lost(const Peer& peer);
   void tick();
 
@@ -59,6 +69,7 @@ class Downloads {
   Supplier* supplier_behind(const Peer& peer);
   void add_source(Download& download, const Source& source);
   bool make_room_for_source(Download& download);
+  void take_news(const Peer& peer, const StatusAnswer& answer, bool is_new_source_welcome);
   void recruit(Download& download);
   void relieve_laggards(Download& download);
   void store_chunk(Download& download, const Peer& peer, Pipeline::Chunk chunk);

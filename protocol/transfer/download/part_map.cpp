@@ -30,29 +30,64 @@ bool PartMap::needs_any_of(const PartStatus& status) const {
 
 bool PartMap::can_claim(SourceKey source, const PartStatus& status) const {
   for (std::size_t i = 0; i < parts_.size(); ++i) {
-    if (parts_[i].is_open_to(source) && status.has(static_cast<PartIndex>(i))) return true;
+    if (is_open_to(parts_[i], source) && status.has(static_cast<PartIndex>(i))) return true;
   }
   return false;
 }
 
 bool PartMap::has_unclaimed() const {
-  return std::ranges::any_of(parts_, [](const Part& part) { return !part.unclaimed.empty(); });
+  return std::ranges::any_of(parts_, [this](const Part& part) { return is_due(part); });
 }
 
-std::optional<ByteRange> PartMap::claim(SourceKey source, const PartStatus& status,
-                                        std::uint64_t length) {
-  // Its own part; then one that is nobody's, begun ones first; then a share of another's.
+void PartMap::set_demand(const PartDemand& demand) {
+  is_awaited_ = !demand.lacked_by.empty();
+  is_urgent_ = demand.is_urgent;
+  allowance_ = demand.lead;
+  for (std::size_t i = 0; i < parts_.size(); ++i) {
+    Part& part = parts_[i];
+    part.lacked_by = i < demand.lacked_by.size() ? demand.lacked_by[i] : 0;
+    if (!allowance_ || part.verified || part.lacked_by == 0) continue;
+    const ByteRange range = file_.range_of(static_cast<PartIndex>(i));
+    *allowance_ -= std::min(*allowance_, range.length() - part.unclaimed.count_in(range));
+  }
+}
+
+bool PartMap::is_held_back() const {
+  return allowance_ && !has_unclaimed() &&
+         std::ranges::any_of(parts_, [](const Part& part) { return !part.unclaimed.empty(); });
+}
+
+bool PartMap::is_due(const Part& part) const {
+  if (part.unclaimed.empty()) return false;
+  return !allowance_ ||
+         (part.lacked_by > 0 && (*allowance_ > 0 || (is_urgent_ && part.is_begun())));
+}
+
+bool PartMap::is_open_to(const Part& part, SourceKey source) const {
+  return is_due(part) && (!part.owner_only || !part.owner || part.owner == source);
+}
+
+PartMap::Part* PartMap::best_part_for(SourceKey source, const PartStatus& status) {
   const auto order = [&](const Part& part) {
-    return std::tuple(part.owner != source, part.owner.has_value(), part.senders.empty(),
-                      part.holders);
+    // What most lack, begun parts first.
+    if (is_awaited_) return std::tuple(~part.lacked_by, !part.is_begun(), false, part.holders);
+    // Its own part; then one that is nobody's, begun ones first; then a share of another's.
+    return std::tuple(std::uint32_t{part.owner != source}, part.owner.has_value(),
+                      part.senders.empty(), part.holders);
   };
   Part* best = nullptr;
   for (std::size_t i = 0; i < parts_.size(); ++i) {
     Part& part = parts_[i];
-    if (!part.is_open_to(source) || !status.has(static_cast<PartIndex>(i))) continue;
+    if (!is_open_to(part, source) || !status.has(static_cast<PartIndex>(i))) continue;
     if (best == nullptr || order(part) < order(*best)) best = &part;
-    if (part.owner == source) break;
+    if (part.owner == source && !is_awaited_) break;
   }
+  return best;
+}
+
+std::optional<ByteRange> PartMap::claim(SourceKey source, const PartStatus& status,
+                                        std::uint64_t length) {
+  Part* const best = best_part_for(source, status);
   if (best == nullptr) return std::nullopt;
 
   if (!best->owner) {
@@ -62,6 +97,7 @@ std::optional<ByteRange> PartMap::claim(SourceKey source, const PartStatus& stat
   const ByteRange gap = best->unclaimed.ranges().front();
   const ByteRange claimed{gap.start, std::min(gap.end, gap.start + length)};
   best->unclaimed.remove(claimed);
+  if (allowance_) *allowance_ -= std::min(*allowance_, claimed.length());
   return claimed;
 }
 

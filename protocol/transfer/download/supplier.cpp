@@ -13,7 +13,11 @@ void Supplier::update(const Source& source) {
 bool Supplier::is_free() const {
   if (phase_ != Phase::idle) return false;
   if (slot_ != Slot::none) return true;
-  return now() >= rest_until_ && (!source_.user || context_.ledger.may_ask(*source_.user, now()));
+  return now() >= rest_until_ && may_ask_for_slot();
+}
+
+bool Supplier::may_ask_for_slot() const {
+  return has_invited_ || !source_.user || context_.ledger.may_ask(*source_.user, now());
 }
 
 bool Supplier::is_promising() const {
@@ -74,11 +78,24 @@ void Supplier::on_greeted(const Peer& peer) {
 
 void Supplier::on_lost() {
   link_.reset();
+  open_inquiries_ = 0;
   // A place in a queue outlives the link: the source calls when our turn comes.
   if (slot_ == Slot::open || phase_ == Phase::inquiring) fail();
 }
 
+void Supplier::on_invited() {
+  has_invited_ = true;
+  // It has taken us out of its queue, and waits to be asked.
+  if (slot_ != Slot::asked) return;
+  slot_ = Slot::none;
+  if (phase_ == Phase::queued) disengage();
+}
+
 std::optional<Pipeline::Chunk> Supplier::on_message(const PeerMessage& message) {
+  if (std::holds_alternative<StatusAnswer>(message) ||
+      std::holds_alternative<NoSuchFile>(message)) {
+    open_inquiries_ = std::max(open_inquiries_ - 1, 0);
+  }
   std::optional<Pipeline::Chunk> chunk;
   const auto receive = [&](const auto& data) {
     if (is_transferring() && is_about(data.hash)) chunk = pipeline_.receive(data, now());
@@ -110,6 +127,8 @@ std::optional<Pipeline::Chunk> Supplier::on_message(const PeerMessage& message) 
 }
 
 void Supplier::learn_status(const FileHash& hash, const PartStatus& status) {
+  // A client counts our place in its queue for the last file that it was asked about.
+  if (!is_about(hash) && is_queued()) send(status_request());
   if (!is_about(hash)) return;
   // Another number of parts means that it has the hash with another size.
   if (!status.fits(download_->file)) return shun(context_.settings.reask_interval);
@@ -182,20 +201,27 @@ void Supplier::inquire() {
   status_.reset();
   const FileHash& hash = download_->file.hash;
   Bytes frames = encode(NameRequest{hash});
-  append(frames, encode(StatusRequest{hash}));
+  append(frames, status_request());
   if (download_->needs_hashset()) append(frames, encode(HashsetRequest{hash}));
   send(std::move(frames));
 }
 
+Bytes Supplier::status_request() {
+  ++open_inquiries_;
+  return encode(StatusRequest{download_->file.hash});
+}
+
 void Supplier::finish_inquiry() {
+  // It may have more later, and asking what it has counts towards no ban. One that has no part may
+  // lack the hashset too.
+  if (status_ && !download_->parts.needs_any_of(*status_))
+    return shun_until_news(at_most_reask(1min));
   if (!status_ || download_->needs_hashset()) {
     if (now() - phase_since_ > Switchboard::hello_timeout) hang_up();
     return;
   }
-  // It may have more later, and asking what it has counts towards no ban.
-  if (!download_->parts.needs_any_of(*status_)) return shun(at_most_reask(1min));
   if (!download_->parts.can_claim(key(), *status_) && !download_->has_laggard()) {
-    return shun(at_most_reask(10s));
+    return shun_until_news(at_most_reask(10s));
   }
 
   if (slot_ == Slot::open) {
@@ -210,8 +236,8 @@ void Supplier::finish_inquiry() {
 
 void Supplier::ask_for_slot() {
   const UserHash& user = source_.user.value();
-  if (!context_.ledger.may_ask(user, now())) return;
-  context_.store.on_asked_for_slot(user, context_.ledger.record(user, now()));
+  if (!may_ask_for_slot()) return;
+  if (!has_invited_) context_.store.on_asked_for_slot(user, context_.ledger.record(user, now()));
   send(encode(StartUpload{download_->file.hash}));
   slot_ = Slot::asked;
   slot_since_ = now();
@@ -230,7 +256,8 @@ void Supplier::transfer() {
     if (pipeline_.is_spent()) return quit();
     if (context_.store.is_congested()) slot_since_ = now();
     // It stays a moment, in case the last parts turn out bad or a laggard is relieved.
-    if (now() - slot_since_ > 2s) shun(at_most_reask(3s));
+    const Duration stay = download_->parts.is_held_back() ? context_.settings.slot_linger : 0s;
+    if (now() - slot_since_ > std::max<Duration>(stay, 2s)) shun_until_news(at_most_reask(3s));
     return;
   }
   // aMule can stop reading a link for good. A fast source that falls silent has done that, whereas
@@ -245,9 +272,15 @@ void Supplier::hang_up() {
 }
 
 void Supplier::shun(Duration wait) {
-  download_->offers.at(key()).shunned_until = now() + wait;
+  download_->offers.at(key()) = {this, now() + wait};
   if (slot_ == Slot::asked) return quit();
   disengage();
+}
+
+void Supplier::shun_until_news(Duration wait) {
+  Download::Offer& offer = download_->offers.at(key());
+  shun(wait);
+  offer.is_exhausted = true;
 }
 
 void Supplier::fail() {

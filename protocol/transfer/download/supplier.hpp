@@ -44,6 +44,8 @@ class Supplier {
 
   void on_greeted(const Peer& peer);
   void on_lost();
+  /// It has told us of a new part without being asked.
+  void on_invited();
   /// Returns the file's data that the message completes, if any. Throws DecodeError.
   std::optional<Pipeline::Chunk> on_message(const PeerMessage& message);
   /// Does whatever is due.
@@ -51,6 +53,7 @@ class Supplier {
 
   Download* download() const { return download_; }
   bool speaks_through(const Peer& peer) const { return link_ == peer.link; }
+  bool expects_no_status() const { return open_inquiries_ == 0; }
   bool holds_slot() const { return slot_ == Slot::open; }
   bool is_queued() const { return phase_ == Phase::queued; }
   bool is_transferring() const { return phase_ == Phase::transferring; }
@@ -72,6 +75,7 @@ class Supplier {
   void send(Bytes frames);
 
   void inquire();
+  Bytes status_request();
   void learn_status(const FileHash& hash, const PartStatus& status);
   void learn_hashset(const HashsetAnswer& answer);
   void finish_inquiry();
@@ -80,6 +84,8 @@ class Supplier {
   void lose_slot();
   void transfer();
   void shun(Duration wait);
+  void shun_until_news(Duration wait);
+  bool may_ask_for_slot() const;
   void fail();
   void hang_up();
   bool is_genuine(const Peer& claimant) const;
@@ -98,6 +104,10 @@ class Supplier {
   Pipeline pipeline_;
   TimePoint rest_until_;
   int failures_ = 0;
+  /// Requests for its status that have had no answer on this link.
+  int open_inquiries_ = 0;
+  /// A source that invites us expects to be asked again and again, and bans nobody for it.
+  bool has_invited_ = false;
 };
 
 }  // namespace paddock::protocol

@@ -44,7 +44,12 @@ class Delivery {
 
   bool is_reading() const { return reading_ != nullptr; }
   /// As much as the whole file was sent in this slot with no sign of trouble, and nothing is left.
-  bool is_done() const { return unbroken_bytes_ >= file_.size && ranges_.empty() && !is_reading(); }
+  bool is_done() const { return unbroken_bytes_ >= file_.size && is_idle(); }
+  bool is_idle() const { return ranges_.empty() && !is_reading(); }
+  /// How many of the range's bytes have been sent, on any link.
+  std::uint64_t sent_of(ByteRange range) const {
+    return sent_.count_in(range) + maybe_lost_.count_in(range);
+  }
   StallWatch& watch() { return watch_; }
 
  private:

@@ -4,6 +4,15 @@
 
 namespace paddock::protocol {
 
+namespace {
+
+/// The supplier of a withheld file is told that it is whole, and waits in the queue until it is.
+PartStatus status_of(const SharedFile& file) {
+  return file.unfinished == Unfinished::withheld ? PartStatus() : file.status();
+}
+
+}  // namespace
+
 void FileAnswers::answer(const Peer& peer, const PeerMessage& message) {
   std::visit(Overloaded{
                  [&](const NameRequest& request) { answer_name(peer, request.hash); },
@@ -35,14 +44,19 @@ const SharedFile* FileAnswers::find(const Peer& peer, const FileHash& hash) cons
 const SharedFile* FileAnswers::look_up(const Peer& peer, const FileKey& file) const {
   const SharedFile* found = library_.find(file, peer.key.address);
   if (found == nullptr || (found->key.is_large() && !peer.features.large_files)) return nullptr;
+  if (found->complete || found->unfinished != Unfinished::withheld) return found;
   // A client that we fetch from takes us for a source of that file. Told that we lack it, it would
   // shun us for 45 minutes; so it is let into the queue, to be served once the file is whole.
-  return found->complete || is_supplier_(peer, found->key) ? found : nullptr;
+  return is_supplier_(peer, found->key) ? found : nullptr;
 }
 
 const SharedFile* FileAnswers::turn_to(const Peer& peer, const FileKey& file) {
-  asked_[peer.key].file = file;
-  return look_up(peer, file);
+  FileKey& asked = asked_[peer.key].file;
+  asked = file;
+  const SharedFile* found = look_up(peer, file);
+  // The size tells the library which file is meant, should it leave.
+  if (found != nullptr) asked = found->key;
+  return found;
 }
 
 void FileAnswers::answer_name(const Peer& peer, const FileHash& hash) {
@@ -59,7 +73,8 @@ void FileAnswers::answer_status(const Peer& peer, const FileHash& hash) {
   // A second refusal could hit the next file that the downloader has turned to.
   if (std::exchange(asked.name_refused, false) && asked.file.hash == hash) return;
   const SharedFile* file = turn_to(peer, {hash, 0});
-  board_.send(peer, file != nullptr ? encode(StatusAnswer{hash, {}}) : encode(NoSuchFile{hash}));
+  board_.send(peer, file != nullptr ? encode(StatusAnswer{hash, status_of(*file)})
+                                    : encode(NoSuchFile{hash}));
 }
 
 void FileAnswers::answer_all(const Peer& peer, const MultiRequest& request) {
@@ -67,7 +82,7 @@ void FileAnswers::answer_all(const Peer& peer, const MultiRequest& request) {
   if (file == nullptr) return board_.send(peer, encode(NoSuchFile{request.file.hash}));
   MultiAnswer answer{.hash = request.file.hash};
   if (request.name) answer.name = file->name;
-  if (request.status) answer.status.emplace();
+  if (request.status) answer.status = status_of(*file);
   if (request.aich_root) answer.aich_root = file->aich_root;
   board_.send(peer, encode(answer));
 }

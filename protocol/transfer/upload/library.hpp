@@ -6,15 +6,39 @@ namespace paddock::protocol {
 
 class Deflater;
 
+/// How the downloaders of a file that is not complete are treated.
+enum class Unfinished : std::uint8_t {
+  /// They are told that there is no such file.
+  withheld,
+  /// They get each part once it is verified, and are woken for the next.
+  fetching,
+  /// Nobody is fetching it, but that may change. They are told that no part is here, since "no such
+  /// file" would make them shun us for 45 minutes.
+  absent
+};
+
 struct SharedFile {
   FileKey key;
   std::string name;
   Hashset hashset;
   std::optional<AichHash> aich_root;
-  /// False while it is being fetched. Nothing of it is sent until then.
+  /// If false, `unfinished` and `verified` apply.
   bool complete = true;
   /// Packing its data is worth the work.
   bool compressible = false;
+  Unfinished unfinished = Unfinished::withheld;
+  /// One flag for each part. Those beyond its end are not verified.
+  std::vector<bool> verified;
+
+  bool is_fetching() const { return !complete && unfinished == Unfinished::fetching; }
+  bool is_absent() const { return !complete && unfinished == Unfinished::absent; }
+
+  /// Whether the part may be sent.
+  bool has(PartIndex part) const;
+  bool has(ByteRange range) const;
+  bool has_any_part() const;
+  /// What downloaders are told.
+  PartStatus status() const;
 };
 
 /// The files that a PeerNode uploads. `done` callbacks run later, on the node's thread, and never
@@ -53,6 +77,11 @@ class Library {
   /// Uploads::has_room has changed.
   virtual void on_room_changed(bool /*has_room*/) {}
   virtual void on_sent(const PeerKey& /*to*/, const FileKey& /*file*/, const Sent& /*sent*/) {}
+
+  /// A client has asked for a file that is being fetched or absent.
+  virtual void on_asked_early(const PeerKey& /*client*/, const FileKey& /*file*/) {}
+  /// The client cannot be served all that it wants here, and needs other sources.
+  virtual void on_unserved(const PeerKey& /*client*/) {}
 };
 
 /// The frames that carry `data`, which starts at `start`. With a deflater they are packed, if that

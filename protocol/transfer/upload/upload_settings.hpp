@@ -15,7 +15,8 @@ struct UploadSettings {
   bool compress = true;
   /// The shortest silence after which a downloader is called back on a new link.
   Duration stall_timeout = std::chrono::seconds(3);
-  /// Bytes a second on the links that follow a stall. Bursts are what make aMule stall.
+  /// Bytes a second on the links that follow a stall, and to a firewalled aMule from the start.
+  /// Bursts are what make aMule stall.
   std::uint32_t rate_after_stall = 4'000'000;
   /// A slot in which nothing moves for this long is freed.
   Duration slot_timeout = std::chrono::seconds(100);

@@ -2,27 +2,26 @@
 
 #include "paddock/protocol/core/overloaded.hpp"
 #include "paddock/protocol/peer/reask.hpp"
+#include "paddock/protocol/transfer/upload/internal/slots.hpp"
+#include "paddock/protocol/transfer/upload/internal/waiter.hpp"
+#include "paddock/protocol/transfer/upload/internal/wishes.hpp"
 
 namespace paddock::protocol {
-namespace {
-
-/// aMule 2.3.3 handles the next packet in the middle of handling this one, and then overwrites the
-/// state that it led to. If that is a new slot, it asks for ranges and discards all that comes. So
-/// the next packet is a repeat, which does nothing.
-Bytes end_of_slot() {
-  Bytes frames = encode(OutOfParts{});
-  append(frames, encode(OutOfParts{}));
-  return frames;
-}
-
-}  // namespace
 
 Uploads::Uploads(UploadSettings settings, Switchboard& board, Library& library,
                  FileAnswers::IsSupplier is_supplier)
     : settings_(settings),
       board_(board),
       library_(library),
-      answers_(board, library, std::move(is_supplier)) {}
+      answers_(board, library, std::move(is_supplier)),
+      wishes_(std::make_unique<Wishes>()) {}
+
+Uploads::~Uploads() = default;
+
+Uploads::Downloader::Downloader(const PeerKey& who, Delivery::Shared& shared)
+    : key(who), delivery(shared, who) {}
+
+Uploads::Downloader::~Downloader() = default;
 
 void Uploads::Downloader::note_break() {
   interrupted = true;
@@ -35,7 +34,8 @@ void Uploads::on_greeted(const Peer& peer) {
   answers_.forget(peer.key);
   Downloader* downloader = find(peer.key);
   if (downloader == nullptr) return;
-  downloader->source = peer.source;
+  if (std::exchange(downloader->source, peer.source) != peer.source) ++places_revision_;
+  if (downloader->waiter) downloader->waiter->on_greeted(peer);
   if (downloader->has_stalled) board_.pace(peer, settings_.rate_after_stall);
   if (downloader->phase == Phase::serving) {
     // A client that came by itself may want something else, and is given a moment to say so.
@@ -61,7 +61,12 @@ void Uploads::on_message(const Peer& peer, const PeerMessage& message) {
                    if (downloader != nullptr && downloader->file().hash == end.hash)
                      remove(peer.key);
                  },
-                 [&](const auto&) { answers_.answer(peer, message); },
+                 [&](const StatusAnswer& own) { note_own_status(peer, own.hash, own.status); },
+                 [&](const NoSuchFile& own) { note_own_status(peer, own.hash, std::nullopt); },
+                 [&](const auto&) {
+                   answers_.answer(peer, message);
+                   note_question(peer, message);
+                 },
              },
              message);
 }
@@ -75,7 +80,9 @@ void Uploads::on_drained(const Peer& peer) {
 void Uploads::on_lost(const Peer& peer, bool orderly) {
   answers_.forget(peer.key);
   Downloader* downloader = find(peer.key);
-  if (downloader == nullptr || downloader->phase != Phase::serving) return;
+  if (downloader == nullptr) return;
+  if (downloader->waiter && downloader->waiter->on_lost(orderly)) report_unserved(*downloader);
+  if (downloader->phase != Phase::serving) return;
   if (orderly && downloader->delivery.is_done()) return remove(peer.key);
   interrupt(*downloader);
   fill_slots();
@@ -86,11 +93,12 @@ std::optional<Uploads::ReaskAnswer> Uploads::on_reask(Endpoint from, const FileH
        at != downloaders_.end() && at->first.address == from.address; ++at) {
     Downloader& downloader = at->second;
     if (downloader.udp_port != from.port) continue;
-    if (library_.find({hash, 0}, from.address) == nullptr) {
-      return ReaskAnswer{encode_reask_no_such_file(), downloader.key.user};
-    }
+    const bool is_its_file = downloader.file().hash == hash;
+    const SharedFile* file =
+        library_.find(is_its_file ? downloader.file() : FileKey{hash, 0}, from.address);
+    if (file == nullptr) return ReaskAnswer{encode_reask_no_such_file(), downloader.key.user};
     const bool waits = downloader.phase == Phase::queued || downloader.phase == Phase::early;
-    if (!waits || downloader.file().hash != hash) return std::nullopt;
+    if (!waits || !is_its_file || file->is_absent()) return std::nullopt;
     downloader.since = board_.now();
     return ReaskAnswer{encode_reask_rank(rank_of(downloader)), downloader.key.user};
   }
@@ -100,21 +108,22 @@ std::optional<Uploads::ReaskAnswer> Uploads::on_reask(Endpoint from, const FileH
 void Uploads::start(const Peer& peer, const FileHash& hash) {
   const SharedFile* file = answers_.find(peer, hash);
   if (file == nullptr) return board_.send(peer, encode(NoSuchFile{hash}));
-  if (find(peer.key) == nullptr && !has_place_for(peer.key.address)) {
+  Downloader* const found = find_or_add(peer);
+  if (found == nullptr) {
     ++totals_.refused_for_full_queue;
     // Clients show a rank of 0 as "queue full".
     return board_.send(peer, encode(QueueRank{0, peer.features.emule}));
   }
 
-  Downloader& downloader = downloaders_.try_emplace(peer.key, peer.key, deliveries_).first->second;
-  downloader.source = peer.source;
-  downloader.udp_port = peer.features.udp_port;
+  Downloader& downloader = *found;
+  const bool can_send = file->has_any_part();
   downloader.interrupted = false;
-  set_file(downloader, file->key);
-  if (file->complete && downloader.phase == Phase::serving) return grant(downloader, peer);
+  set_file(downloader, *file);
+  if (downloader.waiter) downloader.waiter->on_asked();
+  if (can_send && downloader.phase == Phase::serving) return grant(downloader, peer);
 
   downloader.since = board_.now();
-  if (!file->complete) {
+  if (!can_send) {
     set_phase(downloader, Phase::early);
     tell_rank(downloader);
   } else if (downloader.phase == Phase::queued) {
@@ -124,8 +133,20 @@ void Uploads::start(const Peer& peer, const FileHash& hash) {
   }
 }
 
+Uploads::Downloader* Uploads::find_or_add(const Peer& peer) {
+  if (find(peer.key) == nullptr && !has_place_for(peer.key.address)) return nullptr;
+  Downloader& downloader = downloaders_.try_emplace(peer.key, peer.key, deliveries_).first->second;
+  downloader.source = peer.source;
+  downloader.udp_port = peer.features.udp_port;
+  return &downloader;
+}
+
 void Uploads::cancel(const PeerKey& key) {
   Downloader* downloader = find(key);
+  // It has only run out of the parts that it knows of.
+  if (downloader != nullptr && downloader->waiter && !downloader->waiter->was_told_whole()) {
+    return suspend(*downloader);
+  }
   if (downloader == nullptr || downloader->phase != Phase::serving ||
       !downloader->delivery.watch().may_have_timed_out(board_.now())) {
     return remove(key);
@@ -137,6 +158,11 @@ void Uploads::cancel(const PeerKey& key) {
 
 bool Uploads::has_place_for(Ipv4 address) const {
   if (!has_room() && queue_.size() >= settings_.queue_length) return false;
+  // Those who wait for a part hold no place in the queue, and get as many again.
+  if (downloaders_.size() - slots_in_use_ - queue_.size() >=
+      settings_.slots + settings_.queue_length) {
+    return false;
+  }
   if (settings_.places_per_address == 0 || address.is_loopback()) return true;
   std::size_t places = 0;
   for (auto at = downloaders_.lower_bound({.address = address});
@@ -152,11 +178,12 @@ void Uploads::request(const Peer& peer, const RangeRequest& request) {
   if (request.hash != downloader->file().hash) {
     // A slot belongs to the client, which may go on to another file in it.
     const SharedFile* file = answers_.find(peer, request.hash);
-    if (file == nullptr || !file->complete) {
+    if (file == nullptr || (!file->complete && file->unfinished == Unfinished::withheld)) {
       return board_.send(peer, encode(NoSuchFile{request.hash}));
     }
-    set_file(*downloader, file->key);
+    set_file(*downloader, *file);
   }
+  if (!takes_request(*downloader, peer, request)) return;
   try {
     if (downloader->delivery.request(peer, request.ranges)) downloader->unused_slots = 0;
   } catch (const DecodeError&) {
@@ -169,23 +196,24 @@ void Uploads::request(const Peer& peer, const RangeRequest& request) {
 // Slots and the queue.
 
 void Uploads::set_phase(Downloader& downloader, Phase phase) {
-  const auto holds_slot = [](Phase p) { return p == Phase::calling || p == Phase::serving; };
-  const auto uses_file = [&](Phase p) { return holds_slot(p) || p == Phase::queued; };
   const Phase old = std::exchange(downloader.phase, phase);
   if (old == Phase::queued) queue_.leave(downloader.ticket);
   if (holds_slot(old)) --slots_in_use_;
   if (holds_slot(phase)) ++slots_in_use_;
   if (uses_file(old) != uses_file(phase)) count_user(downloader.file(), uses_file(phase) ? 1 : -1);
   downloader.delivery.restart();
+  if (downloader.waiter) downloader.waiter->note_slot_changed();
 }
 
-void Uploads::set_file(Downloader& downloader, const FileKey& file) {
-  if (downloader.file() == file) return;
-  if (downloader.phase != Phase::early && downloader.phase != Phase::broken) {
+void Uploads::set_file(Downloader& downloader, const SharedFile& file) {
+  if (downloader.file() == file.key) return;
+  if (uses_file(downloader.phase)) {
     count_user(downloader.file(), -1);
-    count_user(file, 1);
+    count_user(file.key, 1);
   }
-  downloader.delivery.turn_to(file);
+  note_turn(downloader, file);
+  downloader.delivery.turn_to(file.key);
+  ++places_revision_;
 }
 
 void Uploads::count_user(const FileKey& file, int change) {
@@ -236,6 +264,7 @@ void Uploads::grant(Downloader& downloader, const Peer& peer) {
   // Asking again for the slot that it holds is no sign of progress.
   if (is_new_slot || downloader.interrupted) downloader.delivery.watch().restart(board_.now());
   set_phase(downloader, Phase::serving);
+  if (peer.is_hard_to_revive()) board_.pace(peer, settings_.rate_after_stall);
   ++downloader.unused_slots;
   Bytes frames = std::exchange(downloader.interrupted, false) ? end_of_slot() : Bytes();
   append(frames, encode(AcceptUpload{}));
@@ -250,25 +279,59 @@ void Uploads::interrupt(Downloader& downloader) {
 }
 
 void Uploads::remove(const PeerKey& key) {
-  if (auto removed = downloaders_.extract(key)) set_phase(removed.mapped(), Phase::broken);
+  if (Downloader* downloader = find(key)) forget(*downloader);
   fill_slots();
 }
 
+void Uploads::forget(Downloader& downloader) {
+  const PeerKey key = downloader.key;
+  set_phase(downloader, Phase::broken);
+  wishes_->remove(key.address, downloader.file());
+  downloaders_.erase(key);
+  ++places_revision_;
+}
+
 void Uploads::withdraw(const FileKey& file) {
-  for (auto at = downloaders_.begin(); at != downloaders_.end();) {
-    Downloader& downloader = at->second;
-    if (downloader.file() != file) {
-      ++at;
-      continue;
+  wishes_->remove(file);
+  for (auto next = downloaders_.begin(); next != downloaders_.end();) {
+    Downloader& downloader = (next++)->second;
+    if (downloader.file() != file) continue;
+    const Peer* peer = board_.find(downloader.key);
+    if (peer != nullptr && downloader.phase == Phase::serving) board_.send(*peer, end_of_slot());
+
+    const SharedFile* left = library_.find(file, downloader.key.address);
+    if (left != nullptr && left->is_absent()) {
+      set_phase(downloader, file.part_count() > 1 ? Phase::waiting : Phase::early);
+      if (file.part_count() > 1) waiter_of(downloader).note_told(*left);
+      downloader.since = board_.now();
+    } else {
+      if (peer != nullptr) board_.send(*peer, encode(NoSuchFile{file.hash}));
+      forget(downloader);
     }
-    if (const Peer* peer = board_.find(downloader.key)) {
-      if (downloader.phase == Phase::serving) board_.send(*peer, end_of_slot());
-      board_.send(*peer, encode(NoSuchFile{file.hash}));
-    }
-    set_phase(downloader, Phase::broken);
-    at = downloaders_.erase(at);
   }
   fill_slots();
+}
+
+std::vector<Uploads::Place> Uploads::places() const {
+  std::vector<Place> places;
+  places.reserve(downloaders_.size());
+  for (const auto& [key, downloader] : downloaders_) {
+    places.push_back({key, downloader.source, downloader.file()});
+  }
+  return places;
+}
+
+void Uploads::restore(const Place& place) {
+  const SharedFile* file = library_.find(place.file, place.client.address);
+  if (file == nullptr || find(place.client) != nullptr) return;
+  Downloader& downloader =
+      downloaders_.try_emplace(place.client, place.client, deliveries_).first->second;
+  downloader.source = place.source;
+  downloader.since = board_.now();
+  downloader.interrupted = true;
+  set_file(downloader, *file);
+  // It may have been waiting for a part, and would then ignore a slot.
+  if (place.file.part_count() > 1) suspend(downloader);
 }
 
 Uploads::Downloader* Uploads::find(const PeerKey& key) {
@@ -283,32 +346,48 @@ void Uploads::tick() {
   for (auto& [key, downloader] : downloaders_) {
     if (!look_after(downloader)) lost_causes.push_back(key);
   }
-  totals_.given_up += lost_causes.size();
-  for (const PeerKey& key : lost_causes) remove(key);
+  for (const PeerKey& key : lost_causes) {
+    // One that waited for parts usually leaves because it has them all.
+    if (find(key)->phase != Phase::waiting) ++totals_.given_up;
+    remove(key);
+  }
   fill_slots();
+  if (board_.now() < next_tidy_) return;
+  next_tidy_ = board_.now() + std::chrono::seconds(1);
+  wishes_->forget_old(board_.now(), [this](Ipv4 address) { return is_here(address); });
 }
 
 bool Uploads::look_after(Downloader& downloader) {
   const SharedFile* file = library_.find(downloader.file(), downloader.key.address);
   if (file == nullptr) return false;
   switch (downloader.phase) {
+    case Phase::waiting: return look_after_waiting(downloader, *file);
     case Phase::early:
-      if (file->complete) enqueue(downloader, false);
+      if (file->has_any_part()) {
+        enqueue(downloader, false);
+      } else {
+        turn_to_better_file(downloader, *file, downloader.since);
+      }
       [[fallthrough]];
     case Phase::queued: return board_.now() - downloader.since < settings_.queue_timeout;
     case Phase::calling:
       if (!board_.is_reaching(downloader.source)) interrupt(downloader);
       return true;
-    case Phase::serving: return look_after_slot(downloader);
+    case Phase::serving: return look_after_slot(downloader, *file);
     case Phase::broken: return call_back(downloader);
   }
   return false;
 }
 
-bool Uploads::look_after_slot(Downloader& downloader) {
+bool Uploads::look_after_slot(Downloader& downloader, const SharedFile& file) {
   const Peer* peer = board_.find(downloader.key);
   if (peer == nullptr) return true;
   const TimePoint now = board_.now();
+  if (downloader.waiter && downloader.waiter->has_run_out(*peer, file)) {
+    board_.send(*peer, end_of_slot());
+    suspend(downloader);
+    return true;
+  }
   if (!queue_.empty() && now - downloader.since >= settings_.slot_turn) {
     board_.send(*peer, end_of_slot());
     enqueue(downloader, false);
@@ -329,7 +408,8 @@ bool Uploads::look_after_slot(Downloader& downloader) {
   } else if (watch.take_stall(now, settings_.stall_timeout * (may_be_busy ? 4 : 1))) {
     if (downloader.unused_slots >= most_unused_slots) {
       board_.send(*peer, end_of_slot());
-      return false;
+      if (!file.complete) suspend(downloader);
+      return !file.complete;
     }
     // The old link stays until the new one stands, so a client that is only slow, and cannot be
     // dialled, loses nothing.
@@ -352,9 +432,7 @@ bool Uploads::call_back(Downloader& downloader) {
     enqueue(downloader, true);
     return true;
   }
-  // Each wait is half as long as the client has been gone, up to a minute.
-  downloader.next_call = now + std::clamp<TimePoint::duration>(
-                                   gone_for / 2, std::chrono::seconds(1), std::chrono::minutes(1));
+  downloader.next_call = now + pause_between_calls(gone_for);
   ++totals_.broken_link_call_backs;
   board_.reach(downloader.source);
   return true;

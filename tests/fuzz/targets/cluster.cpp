@@ -34,7 +34,17 @@ std::vector<Bytes> envelope_seeds() {
   const protocol::Ipv4 address = some_endpoint.address;
   const AnnouncedCache cache{CacheLogin{1}, {}, some_endpoint, {true}, true, 2, {address, true}};
   const std::vector<SiteMessage> messages{
-      Announcement{"site", "1.0", 1, 2, 3, {{address, address}}, {address}, {cache}},
+      Announcement{"site",
+                   "1.0",
+                   1,
+                   2,
+                   3,
+                   {{address, address}},
+                   {address},
+                   {cache},
+                   {},
+                   {{CacheLogin{1}, small_file, true}}},
+      FetchNote{CacheId{1}, runtime::Expect{small_file, address}},
       Stock{1, 0, 1, {{CacheLogin{1}, small_file, true}}, {{address, "00101012345", ""}}},
       SnapshotWanted{},
       Farewell{},
@@ -77,6 +87,23 @@ std::vector<Bytes> team_seeds() {
        encode_team_message(CallWanted{{5}}),
        encode_team_message(PinOrder{small_file, true, "name"}),
        encode_team_message(EraseOrder{1, "10.0.0.2"}), encode_team_message(Erased{1, 2})});
+}
+
+bool check_fetch_message(ByteView input) {
+  return check_rewriting(input, [](const Packet& packet) {
+    const auto message = runtime::decode_fetch_message(packet);
+    return message ? runtime::encode_fetch_message(*message) : Bytes();
+  });
+}
+
+std::vector<Bytes> fetch_seeds() {
+  using namespace runtime;
+  const protocol::PeerKey client{some_endpoint.address, some_endpoint.port};
+  return without_lengths({encode_fetch_message(FetchState{small_file, FetchStage::stalled}),
+                          encode_fetch_message(Expect{small_file, client.address, true, "name"}),
+                          encode_fetch_message(Declined{small_file, client.address}),
+                          encode_fetch_message(AskedEarly{client, small_file, true}),
+                          encode_fetch_message(Unserved{client})});
 }
 
 bool check_publication_message(ByteView input) {
@@ -223,6 +250,7 @@ Target cluster_target() {
        check_site_record,
        {site_record(std::get<index_server::Announcement>(
            index_server::decode_envelope(envelope_seeds().front()).value().message))}},
+      {"fetch_message", check_fetch_message, fetch_seeds()},
   };
 }
 

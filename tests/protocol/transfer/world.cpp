@@ -43,6 +43,15 @@ void Station::download(const FileKey& file, const std::vector<Station*>& from,
   node.downloads().add_sources(file.hash, sources);
 }
 
+void Station::relay(const FileKey& file, const std::vector<Station*>& from) {
+  shared[file] = {.key = file,
+                  .name = "file",
+                  .complete = false,
+                  .unfinished = Unfinished::fetching,
+                  .verified = std::vector<bool>(file.part_count())};
+  download(file, from);
+}
+
 void Station::lose_coverage() {
   reachable = false;
   for (auto& [id, end] : world_.ends_) {
@@ -101,7 +110,7 @@ const SharedFile* Station::find(const FileKey& file, Ipv4) const {
 }
 
 void Station::read(const Read& read, std::function<void(Bytes)> done) {
-  EXPECT_TRUE(has(read.file));
+  EXPECT_TRUE(shared.contains(read.file) && shared.at(read.file).has(read.range));
   Bytes data =
       copy_of(ByteView(contents.at(read.file)).subspan(read.range.start, read.range.length()));
   if (corrupt) data[0] ^= 1;
@@ -132,6 +141,15 @@ void Station::hash_part(const FileKey& file, PartIndex part, std::function<void(
   const PartHash hash =
       protocol::hash_part(ByteView(contents.at(file)).subspan(range.start, range.length()));
   world_.later_.emplace_back([done, hash] { done(hash); });
+}
+
+void Station::on_hashset(const FileKey& file, const Hashset& hashset) {
+  if (shared.contains(file) && shared.at(file).is_fetching()) shared.at(file).hashset = hashset;
+}
+
+void Station::on_part_verified(const FileKey& file, PartIndex part) {
+  if (!shared.contains(file) || !shared.at(file).is_fetching()) return;
+  shared.at(file).verified.at(to_index(part)) = true;
 }
 
 void Station::on_completed(const FileKey& file, const Hashset& hashset) {

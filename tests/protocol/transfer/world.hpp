@@ -18,6 +18,8 @@ class Station : public Network, public Library, public DownloadStore {
   FileKey share(const Bytes& content, bool compressible = false);
   void download(const FileKey& file, const std::vector<Station*>& from,
                 const Downloads::Resume& resume = {});
+  /// Downloads the file, and serves each part of it once that is verified.
+  void relay(const FileKey& file, const std::vector<Station*>& from);
   bool has(const FileKey& file) const { return shared.contains(file) && shared.at(file).complete; }
   /// Resets all its links. Until `reachable` is set again, no new one comes up.
   void lose_coverage();
@@ -75,6 +77,8 @@ class Station : public Network, public Library, public DownloadStore {
   void hash_part(const FileKey& file, PartIndex part, std::function<void(PartHash)> done) override;
   bool is_congested() const override { return congested; }
   void on_completed(const FileKey& file, const Hashset& hashset) override;
+  void on_hashset(const FileKey& file, const Hashset& hashset) override;
+  void on_part_verified(const FileKey& file, PartIndex part) override;
   void on_asked_for_slot(const UserHash&, int points) override { scores.push_back(points); }
   void on_bad_part(const FileKey&, PartIndex, std::size_t) override { ++bad_parts; }
 

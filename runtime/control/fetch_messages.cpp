@@ -1,0 +1,71 @@
+#include "paddock/runtime/control/fetch_messages.hpp"
+
+#include "paddock/protocol/core/overloaded.hpp"
+#include "paddock/runtime/control/handshake.hpp"
+#include "paddock/runtime/control/wire_lists.hpp"
+
+namespace paddock::runtime {
+namespace {
+
+constexpr std::uint8_t fetch_opcode = first_control_opcode + 15;
+
+protocol::PeerKey read_client(protocol::Reader& in) {
+  return {in.address(), in.u16(), in.digest<protocol::UserHash>()};
+}
+
+protocol::Writer& write_client(protocol::Writer& out, const protocol::PeerKey& client) {
+  return out.address(client.address).u16(client.port).digest(client.user);
+}
+
+/// A stage of a later release hides nothing.
+FetchStage read_stage(protocol::Reader& in) {
+  const auto stage = static_cast<FetchStage>(in.u8());
+  return stage <= FetchStage::ended ? stage : FetchStage::stalled;
+}
+
+}  // namespace
+
+std::optional<FetchMessage> read_fetch_message(protocol::Reader& in) {
+  switch (in.u8()) {
+    case 0: return FetchState{read_key(in), read_stage(in)};
+    case 1: return Expect{read_key(in), in.address(), in.u8() != 0, in.text()};
+    case 2: return Declined{read_key(in), in.address()};
+    case 3: return AskedEarly{read_client(in), read_key(in), in.u8() != 0};
+    case 4: return Unserved{read_client(in)};
+    default: return std::nullopt;
+  }
+}
+
+void write_fetch_message(protocol::Writer& out, const FetchMessage& message) {
+  out.u8(static_cast<std::uint8_t>(message.index()));
+  std::visit(
+      protocol::Overloaded{
+          [&](const FetchState& state) {
+            write_key(out, state.file).u8(static_cast<std::uint8_t>(state.stage));
+          },
+          [&](const Expect& order) {
+            write_key(out, order.file).address(order.subscriber);
+            out.u8(order.reads_through ? 1 : 0).text(order.name);
+          },
+          [&](const Declined& no) { write_key(out, no.file).address(no.subscriber); },
+          [&](const AskedEarly& ask) {
+            write_key(write_client(out, ask.client), ask.file).u8(ask.is_being_fetched ? 1 : 0);
+          },
+          [&](const Unserved& lost) { write_client(out, lost.client); },
+      },
+      message);
+}
+
+std::optional<FetchMessage> decode_fetch_message(const protocol::Packet& packet) {
+  if (packet.family != protocol::Family::edonkey || packet.opcode != fetch_opcode) {
+    return std::nullopt;
+  }
+  return read_body(packet, read_fetch_message);
+}
+
+protocol::Bytes encode_fetch_message(const FetchMessage& message) {
+  return make_frame(protocol::Family::edonkey, fetch_opcode,
+                    [&](protocol::Writer& out) { write_fetch_message(out, message); });
+}
+
+}  // namespace paddock::runtime
