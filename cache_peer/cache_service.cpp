@@ -11,9 +11,9 @@
 #include "paddock/cache_peer/store/identity.hpp"
 #include "paddock/cache_peer/teamwork.hpp"
 #include "paddock/protocol/core/overloaded.hpp"
-#include "paddock/runtime/service/log.hpp"
-#include "paddock/runtime/service/process.hpp"
-#include "paddock/runtime/storage/list_files.hpp"
+#include "paddock/runtime/config/list_files.hpp"
+#include "paddock/runtime/system/log.hpp"
+#include "paddock/runtime/system/process.hpp"
 #include "paddock/runtime/text/units.hpp"
 
 namespace paddock::cache_peer {

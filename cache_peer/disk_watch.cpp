@@ -1,6 +1,6 @@
 #include "paddock/cache_peer/disk_watch.hpp"
 
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/system/log.hpp"
 #include "paddock/runtime/text/units.hpp"
 
 namespace paddock::cache_peer {

@@ -1,7 +1,7 @@
 #include "paddock/cache_peer/fetching.hpp"
 
 #include "paddock/cache_peer/settings.hpp"
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/system/log.hpp"
 #include "paddock/runtime/text/units.hpp"
 
 namespace paddock::cache_peer {

@@ -8,8 +8,8 @@
 #include "paddock/cache_peer/curation/curator.hpp"
 #include "paddock/cache_peer/store/store.hpp"
 #include "paddock/cache_peer/team.hpp"
-#include "paddock/runtime/control/fetch_messages.hpp"
 #include "paddock/runtime/ed2k/peer_host.hpp"
+#include "paddock/runtime/ipc/fetch_messages.hpp"
 
 namespace paddock::cache_peer {
 

@@ -1,7 +1,7 @@
 #include "paddock/cache_peer/serving.hpp"
 
-#include "paddock/runtime/service/descriptors.hpp"
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/system/descriptors.hpp"
+#include "paddock/runtime/system/log.hpp"
 
 namespace paddock::cache_peer {
 

@@ -4,7 +4,7 @@
 
 #include "paddock/protocol/lists/range_set.hpp"
 #include "paddock/protocol/transfer/peer.hpp"
-#include "paddock/runtime/control/team_messages.hpp"
+#include "paddock/runtime/ipc/team_messages.hpp"
 
 namespace paddock::cache_peer {
 

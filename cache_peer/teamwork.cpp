@@ -1,7 +1,7 @@
 #include "paddock/cache_peer/teamwork.hpp"
 
 #include "paddock/protocol/core/overloaded.hpp"
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/system/log.hpp"
 
 namespace paddock::cache_peer {
 namespace {

@@ -3,8 +3,8 @@
 #include "paddock/cli/command/command.hpp"
 #include "paddock/cli/terminal/output.hpp"
 #include "paddock/policy/settings.hpp"
-#include "paddock/runtime/service/process.hpp"
-#include "paddock/runtime/service/version.hpp"
+#include "paddock/runtime/system/process.hpp"
+#include "paddock/runtime/system/version.hpp"
 
 namespace paddock::cli {
 namespace {

@@ -1,7 +1,7 @@
 #include "paddock/index_server/control/list_loader.hpp"
 #include "paddock/index_server/service.hpp"
 #include "paddock/policy/settings.hpp"
-#include "paddock/runtime/cluster/bus.hpp"
+#include "paddock/runtime/nats/bus.hpp"
 
 int main(int argc, char** argv) {
   using namespace paddock;

@@ -12,8 +12,8 @@
 #include "paddock/index_server/presence/radius_server.hpp"
 #include "paddock/index_server/publications/publication_desk.hpp"
 #include "paddock/runtime/net/udp_socket.hpp"
-#include "paddock/runtime/service/log.hpp"
-#include "paddock/runtime/service/process.hpp"
+#include "paddock/runtime/system/log.hpp"
+#include "paddock/runtime/system/process.hpp"
 
 namespace paddock::index_server {
 namespace {

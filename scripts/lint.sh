@@ -13,6 +13,7 @@ on_files() {
 
 folders=("${@:-.}")
 on_files '\.[ch]pp$' clang-format --dry-run --Werror
+on_files '^[a-z_]+/.*\.[ch]pp$' /usr/bin/python3 scripts/check_includes.py
 on_files '(\.sh|(^|/)(run|postinst|prerm|postrm))$' shellcheck --external-sources
 # A Node.js that is not Debian's does not know where Debian keeps its modules.
 on_files '\.js$' env NODE_PATH=/usr/share/nodejs /usr/bin/eslint --format unix

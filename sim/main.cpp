@@ -8,7 +8,7 @@
 #include <iostream>
 #include <thread>
 
-#include "paddock/runtime/service/version.hpp"
+#include "paddock/runtime/system/version.hpp"
 #include "paddock/runtime/text/escape.hpp"
 #include "paddock/sim/command/command.hpp"
 #include "paddock/sim/scenario/scenario.hpp"

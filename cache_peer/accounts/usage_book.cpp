@@ -1,6 +1,6 @@
 #include "paddock/cache_peer/accounts/usage_book.hpp"
 
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/system/log.hpp"
 #include "paddock/runtime/text/timestamp.hpp"
 
 namespace paddock::cache_peer {

@@ -4,7 +4,7 @@
 
 #include <map>
 
-#include "paddock/runtime/control/cache_messages.hpp"
+#include "paddock/runtime/ipc/cache_messages.hpp"
 #include "paddock/runtime/usage/usage_store.hpp"
 
 namespace paddock::cache_peer {

@@ -7,7 +7,7 @@
 #include "paddock/runtime/admin/admin_server.hpp"
 #include "paddock/runtime/admin/json_response.hpp"
 #include "paddock/runtime/admin/parameters.hpp"
-#include "paddock/runtime/service/version.hpp"
+#include "paddock/runtime/system/version.hpp"
 #include "paddock/runtime/text/units.hpp"
 #include "paddock/runtime/usage/usage_format.hpp"
 

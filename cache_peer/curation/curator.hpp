@@ -7,7 +7,7 @@
 
 #include "paddock/policy/cache.hpp"
 #include "paddock/protocol/transfer/upload/library.hpp"
-#include "paddock/runtime/control/cache_messages.hpp"
+#include "paddock/runtime/ipc/cache_messages.hpp"
 
 namespace paddock::cache_peer {
 

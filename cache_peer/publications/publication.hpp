@@ -2,7 +2,7 @@
 
 #include "paddock/cache_peer/publications/record.hpp"
 #include "paddock/policy/settings.hpp"
-#include "paddock/runtime/control/publication_messages.hpp"
+#include "paddock/runtime/ipc/publication_messages.hpp"
 
 namespace paddock::cache_peer {
 

@@ -3,7 +3,7 @@
 #include "paddock/policy/freshness/refresh_settings.hpp"
 #include "paddock/protocol/wire/reader.hpp"
 #include "paddock/protocol/wire/writer.hpp"
-#include "paddock/runtime/publications/name.hpp"
+#include "paddock/runtime/config/publication_name.hpp"
 
 namespace paddock::cache_peer {
 namespace {

@@ -1,7 +1,7 @@
 #include "paddock/cache_peer/store/identity.hpp"
 
-#include "paddock/runtime/service/process.hpp"
 #include "paddock/runtime/storage/file.hpp"
+#include "paddock/runtime/system/process.hpp"
 #include "paddock/runtime/text/decode.hpp"
 
 namespace paddock::cache_peer {

@@ -1,6 +1,6 @@
 #include "paddock/cache_peer/store/records.hpp"
 
-#include "paddock/runtime/control/wire_lists.hpp"
+#include "paddock/runtime/ipc/wire_lists.hpp"
 
 namespace paddock::cache_peer {
 namespace {

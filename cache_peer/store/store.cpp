@@ -1,7 +1,7 @@
 #include "paddock/cache_peer/store/store.hpp"
 
 #include "paddock/protocol/transfer/download/ask_ledger.hpp"
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/system/log.hpp"
 
 namespace paddock::cache_peer {
 namespace {

@@ -3,7 +3,7 @@
 #include <filesystem>
 
 #include "paddock/protocol/core/file.hpp"
-#include "paddock/runtime/storage/descriptor.hpp"
+#include "paddock/runtime/system/descriptor.hpp"
 
 namespace paddock::cache_peer {
 

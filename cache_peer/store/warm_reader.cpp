@@ -2,7 +2,7 @@
 
 #include "paddock/protocol/peer/blank_frames.hpp"
 #include "paddock/protocol/wire/zlib.hpp"
-#include "paddock/runtime/service/descriptors.hpp"
+#include "paddock/runtime/system/descriptors.hpp"
 
 namespace paddock::cache_peer {
 

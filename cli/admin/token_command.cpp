@@ -3,7 +3,7 @@
 #include "paddock/cli/command/command.hpp"
 #include "paddock/cli/publish/names.hpp"
 #include "paddock/cli/terminal/output.hpp"
-#include "paddock/runtime/publications/hook.hpp"
+#include "paddock/runtime/auth/hook_token.hpp"
 
 namespace paddock::cli {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "paddock/runtime/storage/descriptor.hpp"
+#include "paddock/runtime/system/descriptor.hpp"
 
 namespace paddock::cli {
 

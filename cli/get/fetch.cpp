@@ -4,7 +4,7 @@
 
 #include "paddock/cli/terminal/output.hpp"
 #include "paddock/runtime/net/resolve.hpp"
-#include "paddock/runtime/service/process.hpp"
+#include "paddock/runtime/system/process.hpp"
 #include "paddock/runtime/text/units.hpp"
 
 namespace paddock::cli {

@@ -5,7 +5,7 @@
 
 #include "paddock/cli/get/file_name.hpp"
 #include "paddock/protocol/hash/ed2k_hash.hpp"
-#include "paddock/runtime/service/process.hpp"
+#include "paddock/runtime/system/process.hpp"
 #include "paddock/runtime/text/units.hpp"
 
 namespace paddock::cli {

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "paddock/runtime/service/process.hpp"
+#include "paddock/runtime/system/process.hpp"
 
 namespace paddock::cli {
 

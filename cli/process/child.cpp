@@ -12,7 +12,7 @@
 #include <thread>
 
 #include "paddock/cli/command/command.hpp"
-#include "paddock/runtime/storage/descriptor.hpp"
+#include "paddock/runtime/system/descriptor.hpp"
 
 namespace paddock::cli {
 namespace {

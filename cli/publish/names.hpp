@@ -1,7 +1,7 @@
 #pragma once
 
 #include "paddock/cli/command/command.hpp"
-#include "paddock/runtime/publications/name.hpp"
+#include "paddock/runtime/config/publication_name.hpp"
 
 namespace paddock::cli {
 

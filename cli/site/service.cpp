@@ -5,7 +5,7 @@
 
 #include "paddock/cli/terminal/output.hpp"
 #include "paddock/runtime/admin/admin_client.hpp"
-#include "paddock/runtime/control/secret.hpp"
+#include "paddock/runtime/auth/secret.hpp"
 #include "paddock/runtime/text/decode.hpp"
 
 namespace paddock::cli {

@@ -6,7 +6,7 @@
 #include "paddock/cli/site/index_address.hpp"
 #include "paddock/cli/terminal/output.hpp"
 #include "paddock/protocol/link/link.hpp"
-#include "paddock/runtime/control/secret.hpp"
+#include "paddock/runtime/auth/secret.hpp"
 #include "paddock/runtime/net/resolve.hpp"
 #include "paddock/runtime/text/escape.hpp"
 

@@ -4,7 +4,7 @@
 
 #include "paddock/crawler/questions/answer_lifetimes.hpp"
 #include "paddock/crawler/servers/server_pool.hpp"
-#include "paddock/runtime/control/crawler_messages.hpp"
+#include "paddock/runtime/ipc/crawler_messages.hpp"
 
 namespace paddock::crawler {
 

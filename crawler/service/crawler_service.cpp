@@ -3,8 +3,8 @@
 #include "paddock/crawler/service/setup.hpp"
 #include "paddock/runtime/admin/admin_server.hpp"
 #include "paddock/runtime/net/resolve.hpp"
-#include "paddock/runtime/service/log.hpp"
-#include "paddock/runtime/service/process.hpp"
+#include "paddock/runtime/system/log.hpp"
+#include "paddock/runtime/system/process.hpp"
 
 namespace paddock::crawler {
 namespace {

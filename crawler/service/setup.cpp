@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "paddock/runtime/config/list_files.hpp"
 #include "paddock/runtime/net/resolve.hpp"
-#include "paddock/runtime/storage/list_files.hpp"
 
 namespace paddock::crawler {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "paddock/runtime/service/version.hpp"
+#include "paddock/runtime/system/version.hpp"
 
 namespace paddock::crawler {
 namespace {

@@ -8,7 +8,7 @@
 #include "paddock/runtime/admin/admin_server.hpp"
 #include "paddock/runtime/admin/json_response.hpp"
 #include "paddock/runtime/admin/parameters.hpp"
-#include "paddock/runtime/service/version.hpp"
+#include "paddock/runtime/system/version.hpp"
 
 namespace paddock::index_server {
 namespace {

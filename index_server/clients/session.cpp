@@ -1,8 +1,8 @@
 #include "paddock/index_server/clients/session.hpp"
 
 #include "paddock/index_server/core/index.hpp"
-#include "paddock/runtime/control/handshake.hpp"
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/ipc/handshake.hpp"
+#include "paddock/runtime/system/log.hpp"
 #include "paddock/runtime/text/units.hpp"
 
 namespace paddock::index_server {
@@ -161,7 +161,7 @@ void Session::handle_before_login(const protocol::Packet& packet) {
 void Session::handle_handshake(const protocol::Packet& packet) {
   Directory& directory = index_.directory();
   if (!handshake_) {
-    handshake_ = std::make_unique<runtime::ControlHandshake>(directory.surroundings.secret,
+    handshake_ = std::make_unique<runtime::ProcessHandshake>(directory.surroundings.secret,
                                                              directory.surroundings.random);
   }
   try {

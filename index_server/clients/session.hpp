@@ -5,7 +5,7 @@
 #include "paddock/protocol/wire/channel.hpp"
 
 namespace paddock::runtime {
-class ControlHandshake;
+class ProcessHandshake;
 }
 
 namespace paddock::index_server {
@@ -81,7 +81,7 @@ class Session final : public Link {
   bool has_entered_gate_ = false;
   std::uint32_t tenancy_;
   protocol::Channel channel_;
-  std::unique_ptr<runtime::ControlHandshake> handshake_;
+  std::unique_ptr<runtime::ProcessHandshake> handshake_;
   /// Set while the port is being checked.
   std::unique_ptr<protocol::Login> login_;
   Client* client_ = nullptr;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "paddock/index_server/cluster/link/other_sites.hpp"
-#include "paddock/runtime/control/team_messages.hpp"
+#include "paddock/runtime/ipc/team_messages.hpp"
 
 namespace paddock::index_server {
 

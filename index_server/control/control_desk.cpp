@@ -10,8 +10,8 @@
 #include "paddock/protocol/link/link.hpp"
 #include "paddock/runtime/admin/admin_client.hpp"
 #include "paddock/runtime/admin/parameters.hpp"
-#include "paddock/runtime/control/secret.hpp"
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/auth/secret.hpp"
+#include "paddock/runtime/system/log.hpp"
 #include "paddock/runtime/text/decode.hpp"
 
 namespace paddock::index_server {

@@ -1,6 +1,6 @@
 #include "paddock/index_server/control/enforcer.hpp"
 
-#include "paddock/runtime/control/cache_messages.hpp"
+#include "paddock/runtime/ipc/cache_messages.hpp"
 
 namespace paddock::index_server {
 

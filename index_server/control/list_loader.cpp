@@ -2,7 +2,7 @@
 
 #include "paddock/index_server/control/control_desk.hpp"
 #include "paddock/index_server/core/index.hpp"
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/system/log.hpp"
 #include "paddock/runtime/text/escape.hpp"
 
 namespace paddock::index_server {

@@ -4,7 +4,7 @@
 
 #include "paddock/protocol/wire/reader.hpp"
 #include "paddock/runtime/config/config.hpp"
-#include "paddock/runtime/storage/list_files.hpp"
+#include "paddock/runtime/config/list_files.hpp"
 #include "paddock/runtime/text/decode.hpp"
 
 namespace paddock::index_server {

@@ -2,7 +2,7 @@
 
 #include "paddock/index_server/demand/supply.hpp"
 #include "paddock/runtime/config/cache_config.hpp"
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/system/log.hpp"
 
 namespace paddock::index_server {
 

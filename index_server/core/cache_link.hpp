@@ -1,7 +1,7 @@
 #pragma once
 
 #include "paddock/index_server/sources/pushes.hpp"
-#include "paddock/runtime/control/cache_messages.hpp"
+#include "paddock/runtime/ipc/cache_messages.hpp"
 
 namespace paddock::index_server {
 

@@ -4,8 +4,8 @@
 #include "paddock/index_server/presence/holders.hpp"
 #include "paddock/protocol/core/overloaded.hpp"
 #include "paddock/protocol/obfuscation/datagram.hpp"
-#include "paddock/runtime/control/secret.hpp"
-#include "paddock/runtime/service/version.hpp"
+#include "paddock/runtime/auth/secret.hpp"
+#include "paddock/runtime/system/version.hpp"
 
 namespace paddock::index_server {
 namespace {

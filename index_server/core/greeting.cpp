@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "paddock/runtime/control/secret.hpp"
-#include "paddock/runtime/service/version.hpp"
+#include "paddock/runtime/auth/secret.hpp"
+#include "paddock/runtime/system/version.hpp"
 
 namespace paddock::index_server {
 namespace {

@@ -6,7 +6,7 @@
 #include "paddock/index_server/publications/cache_words.hpp"
 #include "paddock/protocol/core/overloaded.hpp"
 #include "paddock/runtime/config/config.hpp"
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/system/log.hpp"
 
 namespace paddock::index_server {
 namespace {

@@ -7,8 +7,8 @@
 #include "paddock/index_server/dashboard/history_json.hpp"
 #include "paddock/index_server/wall_clock.hpp"
 #include "paddock/runtime/admin/admin_server.hpp"
-#include "paddock/runtime/control/secret.hpp"
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/auth/secret.hpp"
+#include "paddock/runtime/system/log.hpp"
 
 namespace paddock::index_server {
 namespace {

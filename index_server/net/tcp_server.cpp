@@ -4,8 +4,8 @@
 #include "paddock/index_server/core/greeting.hpp"
 #include "paddock/index_server/core/index.hpp"
 #include "paddock/index_server/net/port_check.hpp"
-#include "paddock/runtime/service/descriptors.hpp"
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/system/descriptors.hpp"
+#include "paddock/runtime/system/log.hpp"
 
 namespace paddock::index_server {
 

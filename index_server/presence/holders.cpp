@@ -1,7 +1,7 @@
 #include "paddock/index_server/presence/holders.hpp"
 
 #include "paddock/index_server/presence/pseudonyms.hpp"
-#include "paddock/runtime/control/cache_messages.hpp"
+#include "paddock/runtime/ipc/cache_messages.hpp"
 
 namespace paddock::index_server {
 namespace {

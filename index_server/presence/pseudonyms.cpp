@@ -1,7 +1,7 @@
 #include "paddock/index_server/presence/pseudonyms.hpp"
 
 #include "paddock/index_server/presence/presence.hpp"
-#include "paddock/runtime/control/secret.hpp"
+#include "paddock/runtime/auth/secret.hpp"
 
 namespace paddock::index_server {
 namespace {

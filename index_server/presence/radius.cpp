@@ -4,7 +4,7 @@
 #include <nettle/md5.h>
 
 #include "paddock/protocol/wire/reader.hpp"
-#include "paddock/runtime/control/secret.hpp"
+#include "paddock/runtime/auth/secret.hpp"
 
 namespace paddock::index_server {
 namespace {

@@ -3,7 +3,7 @@
 #include "paddock/index_server/core/index.hpp"
 #include "paddock/index_server/presence/radius.hpp"
 #include "paddock/index_server/wall_clock.hpp"
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/system/log.hpp"
 
 namespace paddock::index_server {
 namespace {

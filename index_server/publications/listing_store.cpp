@@ -1,6 +1,6 @@
 #include "paddock/index_server/publications/listing_store.hpp"
 
-#include "paddock/runtime/publications/name.hpp"
+#include "paddock/runtime/config/publication_name.hpp"
 
 namespace paddock::index_server {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "paddock/runtime/control/publication_messages.hpp"
+#include "paddock/runtime/ipc/publication_messages.hpp"
 #include "paddock/runtime/storage/database.hpp"
 
 namespace paddock::index_server {

@@ -1,7 +1,7 @@
 #include "paddock/index_server/publications/listings.hpp"
 
 #include "paddock/protocol/search/query.hpp"
-#include "paddock/runtime/publications/name.hpp"
+#include "paddock/runtime/config/publication_name.hpp"
 
 namespace paddock::index_server {
 

@@ -4,7 +4,7 @@
 
 #include "paddock/index_server/vocabulary.hpp"
 #include "paddock/protocol/server/search_expression.hpp"
-#include "paddock/runtime/control/publication_messages.hpp"
+#include "paddock/runtime/ipc/publication_messages.hpp"
 
 namespace paddock::index_server {
 

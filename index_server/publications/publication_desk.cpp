@@ -6,9 +6,9 @@
 #include "paddock/index_server/control/control_json.hpp"
 #include "paddock/index_server/core/index.hpp"
 #include "paddock/runtime/admin/json_response.hpp"
-#include "paddock/runtime/control/secret.hpp"
-#include "paddock/runtime/publications/name.hpp"
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/auth/secret.hpp"
+#include "paddock/runtime/config/publication_name.hpp"
+#include "paddock/runtime/system/log.hpp"
 
 namespace paddock::index_server {
 

@@ -3,7 +3,7 @@
 #include <map>
 
 #include "paddock/index_server/clients/clients.hpp"
-#include "paddock/runtime/control/publication_messages.hpp"
+#include "paddock/runtime/ipc/publication_messages.hpp"
 
 namespace paddock::index_server {
 

@@ -5,7 +5,7 @@
 
 #include "paddock/index_server/core/directory.hpp"
 #include "paddock/index_server/search/scan.hpp"
-#include "paddock/runtime/control/crawler_messages.hpp"
+#include "paddock/runtime/ipc/crawler_messages.hpp"
 
 namespace paddock::index_server {
 

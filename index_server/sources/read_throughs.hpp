@@ -1,7 +1,7 @@
 #pragma once
 
 #include "paddock/index_server/sources/chooser.hpp"
-#include "paddock/runtime/control/fetch_messages.hpp"
+#include "paddock/runtime/ipc/fetch_messages.hpp"
 
 namespace paddock::index_server {
 

@@ -3,7 +3,7 @@
 #include <deque>
 
 #include "paddock/index_server/sources/pushes.hpp"
-#include "paddock/runtime/control/crawler_messages.hpp"
+#include "paddock/runtime/ipc/crawler_messages.hpp"
 
 namespace paddock::index_server {
 

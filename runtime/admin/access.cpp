@@ -1,6 +1,6 @@
 #include "paddock/runtime/admin/access.hpp"
 
-#include "paddock/runtime/control/secret.hpp"
+#include "paddock/runtime/auth/secret.hpp"
 #include "paddock/runtime/text/decode.hpp"
 
 namespace paddock::runtime {

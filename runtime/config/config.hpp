@@ -6,7 +6,7 @@
 #include "paddock/runtime/config/crawler_config.hpp"
 #include "paddock/runtime/config/index_config.hpp"
 #include "paddock/runtime/config/radius_config.hpp"
-#include "paddock/runtime/service/log_level.hpp"
+#include "paddock/runtime/system/log_level.hpp"
 
 namespace paddock::runtime {
 

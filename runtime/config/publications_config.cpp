@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "paddock/runtime/publications/name.hpp"
+#include "paddock/runtime/config/publication_name.hpp"
 #include "paddock/runtime/text/decode.hpp"
 #include "paddock/runtime/text/units.hpp"
 

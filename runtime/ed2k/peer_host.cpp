@@ -1,6 +1,6 @@
 #include "paddock/runtime/ed2k/peer_host.hpp"
 
-#include "paddock/runtime/service/process.hpp"
+#include "paddock/runtime/system/process.hpp"
 
 namespace paddock::runtime {
 

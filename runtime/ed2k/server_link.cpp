@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "paddock/runtime/net/resolve.hpp"
-#include "paddock/runtime/service/process.hpp"
+#include "paddock/runtime/system/process.hpp"
 
 namespace paddock::runtime {
 

@@ -2,7 +2,7 @@
 
 #include "paddock/protocol/link/link.hpp"
 #include "paddock/protocol/server/session.hpp"
-#include "paddock/runtime/control/handshake.hpp"
+#include "paddock/runtime/ipc/handshake.hpp"
 #include "paddock/runtime/loop/timer.hpp"
 #include "paddock/runtime/net/tcp_connection.hpp"
 
@@ -57,7 +57,7 @@ class ServerLink {
   struct Attempt {
     TcpConnection connection;
     protocol::ServerSession session;
-    std::optional<ControlHandshake> handshake;
+    std::optional<ProcessHandshake> handshake;
     std::optional<TimePoint> logged_in_at;
     std::string server_error;
     std::string hang_up_reason;

@@ -7,7 +7,7 @@
 #include "paddock/runtime/loop/handle.hpp"
 #include "paddock/runtime/loop/timer.hpp"
 #include "paddock/runtime/net/socket_address.hpp"
-#include "paddock/runtime/service/descriptors.hpp"
+#include "paddock/runtime/system/descriptors.hpp"
 
 namespace paddock::runtime {
 namespace {

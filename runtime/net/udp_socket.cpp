@@ -4,7 +4,7 @@
 
 #include "paddock/runtime/loop/handle.hpp"
 #include "paddock/runtime/net/socket_address.hpp"
-#include "paddock/runtime/storage/descriptor.hpp"
+#include "paddock/runtime/system/descriptor.hpp"
 
 // libuv's own UDP handle cannot tell or choose the local address, so this one polls a plain socket.
 

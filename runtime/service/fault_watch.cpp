@@ -2,9 +2,9 @@
 
 #include <utility>
 
-#include "paddock/runtime/service/descriptors.hpp"
-#include "paddock/runtime/service/log.hpp"
 #include "paddock/runtime/storage/retention_clock.hpp"
+#include "paddock/runtime/system/descriptors.hpp"
+#include "paddock/runtime/system/log.hpp"
 #include "paddock/runtime/text/timestamp.hpp"
 #include "paddock/runtime/text/units.hpp"
 

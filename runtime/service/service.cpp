@@ -6,14 +6,14 @@
 
 #include "paddock/runtime/admin/admin_server.hpp"
 #include "paddock/runtime/admin/metrics.hpp"
-#include "paddock/runtime/control/secret.hpp"
+#include "paddock/runtime/auth/secret.hpp"
 #include "paddock/runtime/loop/signal_watch.hpp"
 #include "paddock/runtime/service/fault_watch.hpp"
-#include "paddock/runtime/service/log.hpp"
-#include "paddock/runtime/service/process.hpp"
-#include "paddock/runtime/service/version.hpp"
 #include "paddock/runtime/storage/data_folder.hpp"
 #include "paddock/runtime/storage/database.hpp"
+#include "paddock/runtime/system/log.hpp"
+#include "paddock/runtime/system/process.hpp"
+#include "paddock/runtime/system/version.hpp"
 #include "paddock/runtime/text/escape.hpp"
 
 namespace paddock::runtime {

@@ -4,7 +4,7 @@
 
 #include <set>
 
-#include "paddock/runtime/service/process.hpp"
+#include "paddock/runtime/system/process.hpp"
 #include "paddock/sim/engine/parallel.hpp"
 #include "paddock/sim/load/address_pool.hpp"
 #include "paddock/sim/load/handset.hpp"

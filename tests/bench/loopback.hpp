@@ -5,7 +5,7 @@
 #include <system_error>
 
 #include "paddock/runtime/net/socket_address.hpp"
-#include "paddock/runtime/storage/descriptor.hpp"
+#include "paddock/runtime/system/descriptor.hpp"
 
 namespace paddock::bench {
 

@@ -4,9 +4,9 @@
 #include <random>
 
 #include "paddock/index_server/core/index.hpp"
+#include "paddock/runtime/auth/secret.hpp"
 #include "paddock/runtime/config/config.hpp"
-#include "paddock/runtime/control/secret.hpp"
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/system/log.hpp"
 
 namespace paddock::index_server {
 namespace {

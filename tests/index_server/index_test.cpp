@@ -6,9 +6,9 @@
 #include <set>
 
 #include "paddock/index_server/clients/session.hpp"
+#include "paddock/runtime/auth/secret.hpp"
 #include "paddock/runtime/config/config.hpp"
-#include "paddock/runtime/control/secret.hpp"
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/system/log.hpp"
 
 namespace paddock::index_server {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <gmock/gmock.h>
 
-#include "paddock/runtime/control/secret.hpp"
+#include "paddock/runtime/auth/secret.hpp"
 #include "support/error_text.hpp"
 #include "support/scratch_folder.hpp"
 

@@ -4,7 +4,7 @@
 #include "paddock/runtime/loop/worker.hpp"
 #include "paddock/runtime/net/tcp_listener.hpp"
 #include "paddock/runtime/net/udp_socket.hpp"
-#include "paddock/runtime/service/process.hpp"
+#include "paddock/runtime/system/process.hpp"
 #include "support/error_text.hpp"
 
 namespace paddock::runtime {

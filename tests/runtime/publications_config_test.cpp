@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "paddock/runtime/config/cache_config.hpp"
-#include "paddock/runtime/publications/name.hpp"
+#include "paddock/runtime/config/publication_name.hpp"
 #include "support/error_text.hpp"
 
 namespace paddock::runtime {

@@ -1,8 +1,8 @@
 #include <gmock/gmock.h>
 
 #include "paddock/runtime/admin/access.hpp"
-#include "paddock/runtime/control/cache_messages.hpp"
-#include "paddock/runtime/control/handshake.hpp"
+#include "paddock/runtime/ipc/cache_messages.hpp"
+#include "paddock/runtime/ipc/handshake.hpp"
 #include "protocol/samples.hpp"
 
 namespace paddock::runtime {
@@ -11,7 +11,7 @@ namespace {
 using protocol::Bytes;
 using protocol::DecodeError;
 
-Bytes pass(ControlHandshake& to, const Bytes& frame) {
+Bytes pass(ProcessHandshake& to, const Bytes& frame) {
   return to.receive(protocol::unframe(frame).packet());
 }
 
@@ -19,8 +19,8 @@ class Handshakes : public testing::Test {
  protected:
   const Secret secret{"right"};
   const protocol::RandomSource random = protocol::seeded_random(1);
-  ControlHandshake index{secret, random};
-  ControlHandshake cache{secret, random, Role::cache};
+  ProcessHandshake index{secret, random};
+  ProcessHandshake cache{secret, random, Role::cache};
 };
 
 TEST_F(Handshakes, ProveBothEnds) {
@@ -35,14 +35,14 @@ TEST_F(Handshakes, ProveBothEnds) {
 
 TEST_F(Handshakes, FailWithAnotherSecret) {
   const Secret guess("wrong");
-  ControlHandshake impostor(guess, random, Role::cache);
+  ProcessHandshake impostor(guess, random, Role::cache);
   EXPECT_THROW(pass(index, pass(impostor, pass(index, impostor.hello()))), DecodeError);
   EXPECT_FALSE(index.proven_role());
 }
 
 TEST_F(Handshakes, CannotBeReplayedReflectedOrSkipped) {
   const Bytes proof = pass(cache, pass(index, cache.hello()));
-  ControlHandshake later(secret, random);
+  ProcessHandshake later(secret, random);
   EXPECT_THROW(pass(later, proof), DecodeError);
   pass(later, cache.hello());
   EXPECT_THROW(pass(later, proof), DecodeError);

@@ -4,7 +4,7 @@
 
 #include "paddock/cache_peer/publications/web/answers.hpp"
 #include "paddock/protocol/wire/reader.hpp"
-#include "paddock/runtime/publications/name.hpp"
+#include "paddock/runtime/config/publication_name.hpp"
 #include "paddock/runtime/text/units.hpp"
 
 namespace paddock::cache_peer {

@@ -7,8 +7,8 @@
 #include "paddock/cache_peer/publications/web/answers.hpp"
 #include "paddock/runtime/admin/admin_server.hpp"
 #include "paddock/runtime/admin/json_response.hpp"
-#include "paddock/runtime/publications/name.hpp"
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/config/publication_name.hpp"
+#include "paddock/runtime/system/log.hpp"
 #include "paddock/runtime/text/units.hpp"
 
 namespace paddock::cache_peer {

@@ -1,6 +1,6 @@
 #include "paddock/cache_peer/publications/service/cluster_link.hpp"
 
-#include "paddock/runtime/publications/name.hpp"
+#include "paddock/runtime/config/publication_name.hpp"
 
 namespace paddock::cache_peer {
 namespace {

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "paddock/cache_peer/publications/refresh/roster.hpp"
-#include "paddock/runtime/cluster/bus.hpp"
-#include "paddock/runtime/cluster/shared_map.hpp"
 #include "paddock/runtime/loop/timer.hpp"
+#include "paddock/runtime/nats/bus.hpp"
+#include "paddock/runtime/nats/shared_map.hpp"
 
 namespace paddock::cache_peer {
 

@@ -2,8 +2,8 @@
 
 #include "paddock/cache_peer/publications/web/answers.hpp"
 #include "paddock/protocol/core/decimal.hpp"
-#include "paddock/runtime/publications/hook.hpp"
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/auth/hook_token.hpp"
+#include "paddock/runtime/system/log.hpp"
 
 namespace paddock::cache_peer {
 namespace {

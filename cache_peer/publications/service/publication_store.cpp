@@ -1,7 +1,7 @@
 #include "paddock/cache_peer/publications/service/publication_store.hpp"
 
 #include "paddock/protocol/wire/reader.hpp"
-#include "paddock/runtime/publications/name.hpp"
+#include "paddock/runtime/config/publication_name.hpp"
 
 namespace paddock::cache_peer {
 namespace {

@@ -1,10 +1,10 @@
 #include "paddock/cache_peer/publications/service/publications.hpp"
 
 #include "paddock/cache_peer/store/identity.hpp"
-#include "paddock/runtime/control/secret.hpp"
+#include "paddock/runtime/auth/secret.hpp"
+#include "paddock/runtime/config/publication_name.hpp"
 #include "paddock/runtime/net/resolve.hpp"
-#include "paddock/runtime/publications/name.hpp"
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/system/log.hpp"
 
 namespace paddock::cache_peer {
 

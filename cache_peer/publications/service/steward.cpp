@@ -1,7 +1,7 @@
 #include "paddock/cache_peer/publications/service/steward.hpp"
 
 #include "paddock/cache_peer/publications/refresh/replicator.hpp"
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/system/log.hpp"
 
 namespace paddock::cache_peer {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "paddock/protocol/core/decimal.hpp"
 #include "paddock/runtime/config/config.hpp"
-#include "paddock/runtime/service/version.hpp"
+#include "paddock/runtime/system/version.hpp"
 #include "paddock/runtime/text/decode.hpp"
 #include "paddock/runtime/text/units.hpp"
 

@@ -7,7 +7,7 @@
 #include <set>
 
 #include "paddock/runtime/net/socket_address.hpp"
-#include "paddock/runtime/service/descriptors.hpp"
+#include "paddock/runtime/system/descriptors.hpp"
 #include "paddock/runtime/text/decode.hpp"
 
 namespace paddock::cache_peer {

@@ -1,6 +1,6 @@
 #include "paddock/index_server/cluster/caches/pin_orders.hpp"
 
-#include "paddock/runtime/control/team_messages.hpp"
+#include "paddock/runtime/ipc/team_messages.hpp"
 
 namespace paddock::index_server {
 

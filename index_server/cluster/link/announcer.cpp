@@ -1,6 +1,6 @@
 #include "paddock/index_server/cluster/link/announcer.hpp"
 
-#include "paddock/runtime/service/version.hpp"
+#include "paddock/runtime/system/version.hpp"
 
 namespace paddock::index_server {
 namespace {

@@ -1,6 +1,6 @@
 #include "paddock/index_server/cluster/link/messages.hpp"
 
-#include "paddock/runtime/control/wire_lists.hpp"
+#include "paddock/runtime/ipc/wire_lists.hpp"
 
 namespace paddock::index_server {
 namespace {

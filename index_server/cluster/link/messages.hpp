@@ -4,8 +4,8 @@
 
 #include "paddock/index_server/vocabulary.hpp"
 #include "paddock/protocol/server/search_expression.hpp"
-#include "paddock/runtime/control/cache_messages.hpp"
-#include "paddock/runtime/control/fetch_messages.hpp"
+#include "paddock/runtime/ipc/cache_messages.hpp"
+#include "paddock/runtime/ipc/fetch_messages.hpp"
 
 // What the indexes of joined sites tell each other. Readers ignore kinds that they do not know, and
 // bytes after the fields that they know, so that sites of different releases can work together.

@@ -1,6 +1,6 @@
 #include "paddock/index_server/cluster/link/other_sites.hpp"
 
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/system/log.hpp"
 
 namespace paddock::index_server {
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "paddock/index_server/control/control_desk.hpp"
-#include "paddock/runtime/cluster/shared_map.hpp"
 #include "paddock/runtime/loop/timer.hpp"
+#include "paddock/runtime/nats/shared_map.hpp"
 
 namespace paddock::index_server {
 

@@ -3,7 +3,7 @@
 #include "paddock/index_server/cluster/rules/shared_rules.hpp"
 #include "paddock/index_server/cluster/service/cache_probes.hpp"
 #include "paddock/index_server/cluster/service/site_views.hpp"
-#include "paddock/runtime/cluster/bus.hpp"
+#include "paddock/runtime/nats/bus.hpp"
 
 namespace paddock::index_server {
 

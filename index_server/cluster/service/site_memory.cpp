@@ -1,7 +1,7 @@
 #include "paddock/index_server/cluster/service/site_memory.hpp"
 
 #include "paddock/index_server/wall_clock.hpp"
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/system/log.hpp"
 
 namespace paddock::index_server {
 

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "files.hpp"
-#include "paddock/runtime/storage/descriptor.hpp"
+#include "paddock/runtime/system/descriptor.hpp"
 
 namespace paddock::bench {
 

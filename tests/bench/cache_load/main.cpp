@@ -13,7 +13,7 @@
 
 #include "downloaders.hpp"
 #include "loopback.hpp"
-#include "paddock/runtime/service/process.hpp"
+#include "paddock/runtime/system/process.hpp"
 
 namespace paddock::bench {
 namespace {

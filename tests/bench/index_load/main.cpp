@@ -12,7 +12,7 @@
 
 #include "library.hpp"
 #include "paddock/protocol/server/client_messages.hpp"
-#include "paddock/runtime/service/process.hpp"
+#include "paddock/runtime/system/process.hpp"
 #include "sockets.hpp"
 
 namespace paddock::bench {

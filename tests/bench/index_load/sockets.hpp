@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "paddock/protocol/wire/frame.hpp"
-#include "paddock/runtime/storage/descriptor.hpp"
+#include "paddock/runtime/system/descriptor.hpp"
 
 namespace paddock::bench {
 

@@ -12,9 +12,9 @@
 #include "paddock/cache_peer/publications/web/transfer.hpp"
 #include "paddock/index_server/cluster/link/messages.hpp"
 #include "paddock/index_server/cluster/rules/rule_version.hpp"
-#include "paddock/runtime/control/publication_messages.hpp"
-#include "paddock/runtime/control/team_messages.hpp"
-#include "paddock/runtime/publications/name.hpp"
+#include "paddock/runtime/config/publication_name.hpp"
+#include "paddock/runtime/ipc/publication_messages.hpp"
+#include "paddock/runtime/ipc/team_messages.hpp"
 #include "support/scratch_folder.hpp"
 
 namespace paddock::fuzz {

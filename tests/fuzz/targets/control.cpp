@@ -9,9 +9,9 @@
 #include "paddock/index_server/dashboard/history_json.hpp"
 #include "paddock/index_server/presence/radius.hpp"
 #include "paddock/runtime/admin/access.hpp"
-#include "paddock/runtime/control/cache_messages.hpp"
-#include "paddock/runtime/control/crawler_messages.hpp"
-#include "paddock/runtime/control/handshake.hpp"
+#include "paddock/runtime/ipc/cache_messages.hpp"
+#include "paddock/runtime/ipc/crawler_messages.hpp"
+#include "paddock/runtime/ipc/handshake.hpp"
 #include "support/scratch_folder.hpp"
 
 namespace paddock::fuzz {
@@ -101,8 +101,8 @@ std::vector<Bytes> crawler_message_seeds() {
 bool check_handshake(std::string_view packets) {
   const runtime::Secret secret("secret");
   bool is_answered = false;
-  for (auto end : {runtime::ControlHandshake(secret, predictable),
-                   runtime::ControlHandshake(secret, predictable, runtime::Role::cache)}) {
+  for (auto end : {runtime::ProcessHandshake(secret, predictable),
+                   runtime::ProcessHandshake(secret, predictable, runtime::Role::cache)}) {
     for (std::string_view rest = packets;
          const auto packet = packet_in(bytes_of(take_line(rest)));) {
       if (!attempt<DecodeError>([&] { return end.receive(*packet); })) break;

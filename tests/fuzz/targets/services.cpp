@@ -12,9 +12,9 @@
 #include "paddock/index_server/core/index.hpp"
 #include "paddock/index_server/publications/listing_store.hpp"
 #include "paddock/protocol/server/datagrams.hpp"
+#include "paddock/runtime/auth/secret.hpp"
 #include "paddock/runtime/config/config.hpp"
-#include "paddock/runtime/control/secret.hpp"
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/system/log.hpp"
 #include "support/scratch_folder.hpp"
 
 namespace paddock::fuzz {

@@ -1,6 +1,6 @@
-#include "paddock/runtime/control/cache_messages.hpp"
+#include "paddock/runtime/ipc/cache_messages.hpp"
 
-#include "paddock/runtime/control/handshake.hpp"
+#include "paddock/runtime/ipc/handshake.hpp"
 
 namespace paddock::runtime {
 namespace {
@@ -10,11 +10,11 @@ using protocol::Reader;
 using protocol::Writer;
 
 namespace cache_op {
-constexpr std::uint8_t state = first_control_opcode + 3;
-constexpr std::uint8_t dropped = first_control_opcode + 4;
-constexpr std::uint8_t demand = first_control_opcode + 5;
-constexpr std::uint8_t evict = first_control_opcode + 6;
-constexpr std::uint8_t holder = first_control_opcode + 7;
+constexpr std::uint8_t state = first_ipc_opcode + 3;
+constexpr std::uint8_t dropped = first_ipc_opcode + 4;
+constexpr std::uint8_t demand = first_ipc_opcode + 5;
+constexpr std::uint8_t evict = first_ipc_opcode + 6;
+constexpr std::uint8_t holder = first_ipc_opcode + 7;
 }  // namespace cache_op
 
 Demand read_demand(Reader& in) {

@@ -1,4 +1,4 @@
-#include "paddock/runtime/cluster/shared_map.hpp"
+#include "paddock/runtime/nats/shared_map.hpp"
 
 #include <condition_variable>
 #include <map>
@@ -6,8 +6,8 @@
 #include <thread>
 
 #include "paddock/protocol/wire/reader.hpp"
-#include "paddock/runtime/cluster/nats_connection.hpp"
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/nats/nats_connection.hpp"
+#include "paddock/runtime/system/log.hpp"
 
 namespace paddock::runtime {
 namespace {

@@ -1,4 +1,4 @@
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/system/log.hpp"
 
 #include <spdlog/async.h>
 #include <spdlog/sinks/stdout_sinks.h>

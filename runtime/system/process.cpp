@@ -1,4 +1,4 @@
-#include "paddock/runtime/service/process.hpp"
+#include "paddock/runtime/system/process.hpp"
 
 #include <malloc.h>
 #include <sys/resource.h>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "paddock/protocol/wire/frame.hpp"
-#include "paddock/runtime/control/secret.hpp"
+#include "paddock/runtime/auth/secret.hpp"
 
 // Our own processes reach the index on its eD2k port, and prove the secret before they log in:
 //
@@ -18,18 +18,18 @@ namespace paddock::runtime {
 enum class Role : std::uint8_t { cache = 1, crawler = 2 };
 
 /// The control link uses eD2k frames with opcodes from here up, which no client sends.
-inline constexpr std::uint8_t first_control_opcode = 0xF0;
+inline constexpr std::uint8_t first_ipc_opcode = 0xF0;
 
 /// Whether the packet belongs to the handshake, which has the first three of those opcodes.
 bool is_handshake_packet(const protocol::Packet& packet);
 
 /// One end of the handshake, free of I/O.
-class ControlHandshake {
+class ProcessHandshake {
  public:
   /// The index's end. `secret` must outlive it.
-  ControlHandshake(const Secret& secret, const protocol::RandomSource& random);
+  ProcessHandshake(const Secret& secret, const protocol::RandomSource& random);
   /// The other end. Send hello() first.
-  ControlHandshake(const Secret& secret, const protocol::RandomSource& random, Role role);
+  ProcessHandshake(const Secret& secret, const protocol::RandomSource& random, Role role);
 
   protocol::Bytes hello() const;
 

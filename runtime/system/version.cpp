@@ -1,4 +1,4 @@
-#include "paddock/runtime/service/version.hpp"
+#include "paddock/runtime/system/version.hpp"
 
 #ifndef PADDOCK_VERSION
 #define PADDOCK_VERSION "unknown"

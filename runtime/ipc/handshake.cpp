@@ -1,4 +1,4 @@
-#include "paddock/runtime/control/handshake.hpp"
+#include "paddock/runtime/ipc/handshake.hpp"
 
 namespace paddock::runtime {
 namespace {
@@ -9,9 +9,9 @@ using protocol::Family;
 using protocol::Writer;
 
 namespace handshake_op {
-constexpr std::uint8_t hello = first_control_opcode;
-constexpr std::uint8_t challenge = first_control_opcode + 1;
-constexpr std::uint8_t proof = first_control_opcode + 2;
+constexpr std::uint8_t hello = first_ipc_opcode;
+constexpr std::uint8_t challenge = first_ipc_opcode + 1;
+constexpr std::uint8_t proof = first_ipc_opcode + 2;
 }  // namespace handshake_op
 
 }  // namespace
@@ -21,24 +21,24 @@ bool is_handshake_packet(const protocol::Packet& packet) {
          packet.opcode <= handshake_op::proof;
 }
 
-ControlHandshake::ControlHandshake(const Secret& secret, const protocol::RandomSource& random)
+ProcessHandshake::ProcessHandshake(const Secret& secret, const protocol::RandomSource& random)
     : secret_(&secret), is_index_(true), expected_opcode_(handshake_op::hello) {
   random(index_nonce_.bytes);
 }
 
-ControlHandshake::ControlHandshake(const Secret& secret, const protocol::RandomSource& random,
+ProcessHandshake::ProcessHandshake(const Secret& secret, const protocol::RandomSource& random,
                                    Role role)
     : secret_(&secret), is_index_(false), role_(role), expected_opcode_(handshake_op::challenge) {
   random(process_nonce_.bytes);
 }
 
-Bytes ControlHandshake::hello() const {
+Bytes ProcessHandshake::hello() const {
   return make_frame(Family::edonkey, handshake_op::hello, [&](Writer& out) {
     out.u8(static_cast<std::uint8_t>(role_)).digest(process_nonce_);
   });
 }
 
-Bytes ControlHandshake::receive(const protocol::Packet& packet) {
+Bytes ProcessHandshake::receive(const protocol::Packet& packet) {
   if (packet.opcode != expected_opcode_) throw DecodeError("a control packet came out of turn");
   protocol::Reader in(packet.body);
   if (packet.opcode == handshake_op::hello) {
@@ -61,17 +61,17 @@ Bytes ControlHandshake::receive(const protocol::Packet& packet) {
   return is_index_ ? proof_frame() : Bytes();
 }
 
-std::optional<Role> ControlHandshake::proven_role() const {
+std::optional<Role> ProcessHandshake::proven_role() const {
   return expected_opcode_ ? std::nullopt : std::optional(role_);
 }
 
-Signature ControlHandshake::proof(bool by_index) const {
+Signature ProcessHandshake::proof(bool by_index) const {
   Writer signed_part;
   signed_part.u8(static_cast<std::uint8_t>(role_)).digest(process_nonce_).digest(index_nonce_);
   return secret_->sign(by_index ? "index proof" : "process proof", signed_part.take());
 }
 
-Bytes ControlHandshake::proof_frame() const {
+Bytes ProcessHandshake::proof_frame() const {
   return make_frame(Family::edonkey, handshake_op::proof,
                     [&](Writer& out) { out.digest(proof(is_index_)); });
 }

@@ -1,4 +1,4 @@
-#include "paddock/runtime/control/publication_messages.hpp"
+#include "paddock/runtime/ipc/publication_messages.hpp"
 
 namespace paddock::runtime {
 namespace {

@@ -1,13 +1,13 @@
-#include "paddock/runtime/control/fetch_messages.hpp"
+#include "paddock/runtime/ipc/fetch_messages.hpp"
 
 #include "paddock/protocol/core/overloaded.hpp"
-#include "paddock/runtime/control/handshake.hpp"
-#include "paddock/runtime/control/wire_lists.hpp"
+#include "paddock/runtime/ipc/handshake.hpp"
+#include "paddock/runtime/ipc/wire_lists.hpp"
 
 namespace paddock::runtime {
 namespace {
 
-constexpr std::uint8_t fetch_opcode = first_control_opcode + 15;
+constexpr std::uint8_t fetch_opcode = first_ipc_opcode + 15;
 
 protocol::PeerKey read_client(protocol::Reader& in) {
   return {in.address(), in.u16(), in.digest<protocol::UserHash>()};

@@ -5,7 +5,7 @@
 #include <atomic>
 #include <memory>
 
-#include "paddock/runtime/service/log_level.hpp"
+#include "paddock/runtime/system/log_level.hpp"
 
 namespace paddock::runtime {
 

@@ -1,12 +1,12 @@
-#include "paddock/runtime/control/secret.hpp"
+#include "paddock/runtime/auth/secret.hpp"
 
 #include <fmt/core.h>
 #include <nettle/hmac.h>
 #include <nettle/memops.h>
 
 #include "paddock/runtime/config/config.hpp"
-#include "paddock/runtime/service/process.hpp"
 #include "paddock/runtime/storage/data_folder.hpp"
+#include "paddock/runtime/system/process.hpp"
 #include "paddock/runtime/text/decode.hpp"
 
 namespace paddock::runtime {

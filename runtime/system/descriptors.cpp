@@ -1,4 +1,4 @@
-#include "paddock/runtime/service/descriptors.hpp"
+#include "paddock/runtime/system/descriptors.hpp"
 
 #include <fmt/core.h>
 #include <sys/eventfd.h>
@@ -6,7 +6,7 @@
 
 #include <algorithm>
 
-#include "paddock/runtime/storage/descriptor.hpp"
+#include "paddock/runtime/system/descriptor.hpp"
 
 namespace paddock::runtime {
 namespace {

@@ -1,4 +1,4 @@
-#include "paddock/runtime/storage/list_files.hpp"
+#include "paddock/runtime/config/list_files.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "paddock/runtime/cluster/bus.hpp"
+#include "paddock/runtime/nats/bus.hpp"
 
 #include <atomic>
 #include <condition_variable>
@@ -7,8 +7,8 @@
 #include <thread>
 
 #include "paddock/protocol/wire/reader.hpp"
-#include "paddock/runtime/cluster/nats_connection.hpp"
-#include "paddock/runtime/service/log.hpp"
+#include "paddock/runtime/nats/nats_connection.hpp"
+#include "paddock/runtime/system/log.hpp"
 
 namespace paddock::runtime {
 namespace {

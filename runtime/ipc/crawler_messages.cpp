@@ -1,7 +1,7 @@
-#include "paddock/runtime/control/crawler_messages.hpp"
+#include "paddock/runtime/ipc/crawler_messages.hpp"
 
-#include "paddock/runtime/control/handshake.hpp"
-#include "paddock/runtime/control/wire_lists.hpp"
+#include "paddock/runtime/ipc/handshake.hpp"
+#include "paddock/runtime/ipc/wire_lists.hpp"
 
 namespace paddock::runtime {
 namespace {
@@ -11,11 +11,11 @@ using protocol::Reader;
 using protocol::Writer;
 
 namespace crawler_op {
-constexpr std::uint8_t state = first_control_opcode + 8;
-constexpr std::uint8_t search_question = first_control_opcode + 9;
-constexpr std::uint8_t search_answer = first_control_opcode + 10;
-constexpr std::uint8_t sources_question = first_control_opcode + 11;
-constexpr std::uint8_t sources_answer = first_control_opcode + 12;
+constexpr std::uint8_t state = first_ipc_opcode + 8;
+constexpr std::uint8_t search_question = first_ipc_opcode + 9;
+constexpr std::uint8_t search_answer = first_ipc_opcode + 10;
+constexpr std::uint8_t sources_question = first_ipc_opcode + 11;
+constexpr std::uint8_t sources_answer = first_ipc_opcode + 12;
 }  // namespace crawler_op
 
 SearchAnswer read_search_answer(Reader& in) {

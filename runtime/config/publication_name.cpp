@@ -1,4 +1,4 @@
-#include "paddock/runtime/publications/name.hpp"
+#include "paddock/runtime/config/publication_name.hpp"
 
 #include <fmt/core.h>
 #include <utf8proc.h>

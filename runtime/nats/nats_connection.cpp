@@ -1,9 +1,9 @@
-#include "paddock/runtime/cluster/nats_connection.hpp"
+#include "paddock/runtime/nats/nats_connection.hpp"
 
 #include <fmt/core.h>
 
-#include "paddock/runtime/cluster/bus.hpp"
-#include "paddock/runtime/cluster/interruption.hpp"
+#include "paddock/runtime/nats/bus.hpp"
+#include "paddock/runtime/nats/interruption.hpp"
 #include "paddock/runtime/storage/file.hpp"
 
 namespace paddock::runtime {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "paddock/runtime/control/secret.hpp"
-#include "paddock/runtime/publications/name.hpp"
+#include "paddock/runtime/auth/secret.hpp"
+#include "paddock/runtime/config/publication_name.hpp"
 
 namespace paddock::runtime {
 

@@ -1,4 +1,4 @@
-#include "paddock/runtime/cluster/interruption.hpp"
+#include "paddock/runtime/nats/interruption.hpp"
 
 #include <unistd.h>
 

@@ -1,13 +1,13 @@
-#include "paddock/runtime/control/team_messages.hpp"
+#include "paddock/runtime/ipc/team_messages.hpp"
 
 #include "paddock/protocol/core/overloaded.hpp"
-#include "paddock/runtime/control/handshake.hpp"
-#include "paddock/runtime/control/wire_lists.hpp"
+#include "paddock/runtime/ipc/handshake.hpp"
+#include "paddock/runtime/ipc/wire_lists.hpp"
 
 namespace paddock::runtime {
 namespace {
 
-constexpr std::uint8_t team_opcode = first_control_opcode + 13;
+constexpr std::uint8_t team_opcode = first_ipc_opcode + 13;
 
 Team read_team(protocol::Reader& in) {
   const auto read_mate = [&] {
