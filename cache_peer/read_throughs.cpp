@@ -10,7 +10,7 @@ using Asker = protocol::Uploads::Asker;
 
 ReadThroughs::ReadThroughs(const Parts& parts, const Fetching& fetching)
     : parts_(parts), fetching_(fetching) {
-  steering_.start_every(protocol::PeerNode::tick_period);
+  steering_.start_once(protocol::PeerNode::tick_period);
 }
 
 void ReadThroughs::receive(const runtime::Expect& order) {
@@ -42,6 +42,7 @@ bool ReadThroughs::start(const runtime::Expect& order) {
     case Curator::ReadThrough::failed_lately:
       counters.read_throughs_failed_lately.add();
       return false;
+    case Curator::ReadThrough::other_size: counters.read_throughs_of_other_size.add(); return false;
     case Curator::ReadThrough::no_room: counters.read_throughs_without_room.add(); return false;
     case Curator::ReadThrough::started: break;
   }
@@ -55,7 +56,9 @@ void ReadThroughs::steer() {
   std::ranges::sort(askers, {}, &Asker::file);
 
   std::set<FileKey> awaited;
+  std::size_t work = 0;
   for (const Asker& asker : askers) {
+    work += 20 + asker.lacks.size();
     // A file that has earned its place is not kept for everyone who was merely told of it.
     if (asker.state == Asker::State::waiting ||
         (is_wanted(asker) && parts_.curator.is_provisional(asker.file))) {
@@ -69,6 +72,11 @@ void ReadThroughs::steer() {
   }
   for (auto& [subscriber, files] : started_) forget_ended(subscriber, files);
   std::erase_if(started_, [](const auto& entry) { return entry.second.empty(); });
+
+  // About a millisecond's worth. A great crowd is steered less often, so that the loop stays free.
+  constexpr std::size_t work_per_tick = 50'000;
+  steering_.start_once(protocol::PeerNode::tick_period *
+                       std::min<std::size_t>(1 + work / work_per_tick, 20));
 }
 
 void ReadThroughs::steer(const FileKey& file, std::span<const Asker> askers) {

@@ -65,13 +65,23 @@ void Serving::on_use_changed(const FileKey& file, bool in_use) {
 }
 
 void Serving::on_asked_early(const protocol::PeerKey& client, const FileKey& file) {
-  // An index that is behind with its reading is spared what it can do without.
-  if (parts_.team.has_cache(client) || parts_.host.server().queued() > 0) return;
-  parts_.tell_index(runtime::AskedEarly{client, file, parts_.curator.find(file) != nullptr});
+  tell_index_if_it_reads(client,
+                         runtime::AskedEarly{client, file, parts_.curator.find(file) != nullptr});
+}
+
+void Serving::on_refused(const protocol::PeerKey& client, const protocol::FileHash& hash) {
+  tell_index_if_it_reads(client, runtime::Unserved{client, hash});
+}
+
+void Serving::tell_index_if_it_reads(const protocol::PeerKey& client,
+                                     const runtime::FetchMessage& message) const {
+  constexpr std::size_t most_unread = std::size_t{256} * 1024;
+  if (!parts_.team.has_cache(client) && parts_.host.server().queued() < most_unread)
+    parts_.tell_index(message);
 }
 
 void Serving::on_unserved(const protocol::PeerKey& client) {
-  if (parts_.team.has_cache(client) || parts_.host.server().queued() > 0) return;
+  if (parts_.team.has_cache(client)) return;
   parts_.log.provoked("{} cannot be served all that it wants, and gets the other sources",
                       client.address.text());
   parts_.tell_index(runtime::Unserved{client});

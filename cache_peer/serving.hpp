@@ -30,6 +30,10 @@ class Serving : public protocol::Library {
 
   void on_asked_early(const protocol::PeerKey& client, const FileKey& file) override;
   void on_unserved(const protocol::PeerKey& client) override;
+  void on_refused(const protocol::PeerKey& client, const protocol::FileHash& hash) override;
+  /// For what any packet can cause, which an index that is behind with its reading is spared.
+  void tell_index_if_it_reads(const protocol::PeerKey& client,
+                              const runtime::FetchMessage& message) const;
 
   const Parts& parts_;
   std::function<void()> on_room_changed_;

@@ -49,6 +49,10 @@ cache:
   # A file may be cached once more than `threshold` subscribers ask for it in one `interval`.
   #interval: 15m
   #threshold: 4
+  # Whose first request makes the cache fetch a file and pass it on: nobody's (off), that of an asker
+  # who can reach no source (unreachable), or everyone's (all). `all` saves the most, and is needed
+  # where the gateway blocks traffic between subscribers.
+  #read_through: unreachable
   # Downloads that are served at once.
   #upload_slots: 400
   # How long each subscriber's usage records are kept. 0 keeps none.

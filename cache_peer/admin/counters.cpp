@@ -61,7 +61,8 @@ Counters::Counters(runtime::Metrics& metrics)
       read_throughs_started(read_throughs(metrics, "started")),
       read_throughs_over_limit(read_throughs(metrics, "subscriber_limit")),
       read_throughs_without_room(read_throughs(metrics, "no_room")),
-      read_throughs_failed_lately(read_throughs(metrics, "failed_lately")) {
+      read_throughs_failed_lately(read_throughs(metrics, "failed_lately")),
+      read_throughs_of_other_size(read_throughs(metrics, "other_size")) {
   for (const std::string_view reason : departure_names) {
     departures.push_back(metrics.counter("cache_departures_total",
                                          "Files dropped and fetches given up, by reason",

@@ -45,6 +45,7 @@ struct Counters {
   runtime::Counter read_throughs_over_limit;
   runtime::Counter read_throughs_without_room;
   runtime::Counter read_throughs_failed_lately;
+  runtime::Counter read_throughs_of_other_size;
 };
 
 }  // namespace paddock::cache_peer

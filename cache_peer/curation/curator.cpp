@@ -103,6 +103,7 @@ void Curator::carry_out(const policy::Admission& admission) {
   for (const policy::FileId victim : admission.victims) discard(victim, Departure::replaced);
   Known& wanted = known_.at(admission.file);
   wanted.reason = admission.reason;
+  if (admission.reason != policy::Reason::read_through) abandon_other_sizes(wanted.file);
   if (admission.was_held) return orders_.promote(held_.at(wanted.file), admission.reason);
   const SharedFile file{.key = wanted.file,
                         .name = wanted.name.empty() ? wanted.file.hash.hex() : wanted.name,
@@ -163,6 +164,8 @@ Curator::ReadThrough Curator::read_through(const FileKey& file, const std::strin
                                            TimePoint now) {
   const auto before = known_.find(id_of(file));
   if (before != known_.end() && now < before->second.retry_at) return ReadThrough::failed_lately;
+  // Some clients ask by the hash alone, so one request for a false size must not confuse them.
+  if (find({file.hash, 0}) != nullptr) return ReadThrough::other_size;
   const auto admission = policy_.read_through(id_of(file), file.size);
   if (!admission) return ReadThrough::no_room;
   if (Known& wanted = known(file); !name.empty()) wanted.name = name;
@@ -173,6 +176,14 @@ Curator::ReadThrough Curator::read_through(const FileKey& file, const std::strin
 bool Curator::is_provisional(const FileKey& file) const {
   const auto status = policy_.status(id_of(file));
   return status && status->provisional;
+}
+
+void Curator::abandon_other_sizes(const FileKey& file) {
+  for (auto next = held_.lower_bound({file.hash, 0});
+       next != held_.end() && next->first.hash == file.hash;) {
+    const FileKey other = (next++)->first;
+    if (other != file && is_provisional(other)) abandon(other);
+  }
 }
 
 void Curator::abandon(const FileKey& file) {

@@ -80,7 +80,7 @@ class Curator {
   /// These files are kept from eviction too, until the next call: somebody is about to take them.
   void set_awaited(std::set<FileKey> files);
 
-  enum class ReadThrough : std::uint8_t { started, failed_lately, no_room };
+  enum class ReadThrough : std::uint8_t { started, failed_lately, other_size, no_room };
   /// Admits a file that is not held provisionally, for the sake of one who asks for it.
   ReadThrough read_through(const FileKey& file, const std::string& name, TimePoint now);
   bool is_provisional(const FileKey& file) const;
@@ -145,6 +145,7 @@ class Curator {
   void carry_out(const policy::Admission& admission);
   bool try_pin(const FileKey& file, const std::string& name);
   void fit_pins();
+  void abandon_other_sizes(const FileKey& file);
   void update_busy(const FileKey& file);
   void hold(SharedFile file);
   void discard(policy::FileId id, Departure why);

@@ -2,6 +2,7 @@
 
 #include "paddock/index_server/catalog/holding.hpp"
 #include "paddock/index_server/clients/allowance.hpp"
+#include "paddock/index_server/clients/cache_refusals.hpp"
 #include "paddock/index_server/sources/recent_asks.hpp"
 #include "paddock/protocol/server/client_messages.hpp"
 
@@ -84,8 +85,7 @@ struct Client {
   RecentAsks asks;
   /// Until then it may be waiting on a fetch, and caches are told of each file that it is sent for.
   TimePoint waits_until;
-  /// Until then it cannot use the cache, and no source is hidden from it.
-  TimePoint unserved_until;
+  CacheRefusals cache_refusals;
   Search search;
 
   bool is_present() const { return serial != 0; }

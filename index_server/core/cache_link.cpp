@@ -38,6 +38,8 @@ void CacheLink::receive(const runtime::CacheState& state) {
 }
 
 void CacheLink::receive(const runtime::FileDropped& dropped) {
+  // Its offer may have been refused, which leaves it among the fetches.
+  receive(runtime::FetchState{dropped.file, runtime::FetchStage::ended});
   if (directory_.catalog.withdraw(status_.client->sharer(), dropped.file)) {
     pushes_.note_cache_change(dropped.file);
     directory_.note_holding(*status_.client, dropped.file, false);

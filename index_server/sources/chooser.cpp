@@ -70,7 +70,7 @@ const CacheStatus* SourceChooser::reader_for(const Client& asker, const FileKey&
   };
   const auto first = std::ranges::find_if(directory_.caches, would_read);
   if (first == directory_.caches.end() || asker.is_ours() || !file.has_valid_size() ||
-      is_unserved(asker) || !directory_.rules.may_cache(file.hash)) {
+      is_unserved(asker, file) || !directory_.rules.may_cache(file.hash)) {
     return nullptr;
   }
   if (directory_.caches.size() == 1) return &*first;
@@ -84,8 +84,8 @@ const CacheStatus* SourceChooser::reader_for(const Client& asker, const FileKey&
   return &*first;
 }
 
-bool SourceChooser::is_unserved(const Client& asker) const {
-  return asker.unserved_until != TimePoint() && directory_.now() < asker.unserved_until;
+bool SourceChooser::is_unserved(const Client& asker, const FileKey& file) const {
+  return !asker.cache_refusals.empty() && asker.cache_refusals.covers(file.hash, directory_.now());
 }
 
 std::vector<Source> SourceChooser::choose_for_site(const FileKey& file, std::size_t limit) {
@@ -181,7 +181,7 @@ void SourceChooser::choose(const Client& asker, const FileKey& key, FileId id, c
   if (!holders_.empty()) choice.cache = holders_.front();
   choice.is_hiding = is_for_cache ? must_wait_for_caches(asker, key)
                                   : choice.has_cache && mode == SourceHiding::exclusive &&
-                                        holders_.front().has_room && !is_unserved(asker);
+                                        holders_.front().has_room && !is_unserved(asker, key);
 
   const bool draws_own_caches = mode == SourceHiding::off && directory_.is_served_by_cache(id);
   if (draws_own_caches) {

@@ -73,7 +73,7 @@ class SourceChooser {
   std::optional<Source> reader_for_result(const Client& asker, const FileKey& file) const;
   bool must_wait_for_caches(const Client& cache, const FileKey& key) const;
   void rank_holders(const FileKey& key);
-  bool is_unserved(const Client& asker) const;
+  bool is_unserved(const Client& asker, const FileKey& file) const;
   void list_holders(const Wish& wish, Choice& choice) const;
   void draw(const Client& asker, std::span<const Holding> pool, std::size_t limit, Choice& choice);
   void draw_from_afar(const Client& asker, std::span<const OutsideFiles::Entry> pool,

@@ -2,7 +2,7 @@
 
 namespace paddock::index_server {
 
-void Pushes::remember(Client& asker, const FileKey& file) {
+void Pushes::remember(Client& asker, const FileKey& file, bool had_source) {
   if (asker.kind == ClientKind::cache) {
     CacheAsk& ask = cache_asks_[file];
     ask.time = directory_.now();
@@ -10,7 +10,7 @@ void Pushes::remember(Client& asker, const FileKey& file) {
       ask.caches.push_back({asker.slot, asker.serial});
     }
   } else {
-    asker.asks.add({file, directory_.now(), last_change_});
+    asker.asks.add({file, directory_.now(), last_change_ & INT64_MAX, had_source});
   }
 }
 
@@ -39,7 +39,9 @@ void Pushes::tick() {
   if (!due_to_cache_.empty()) {
     for (const FileKey& file : std::exchange(due_to_cache_, {})) push_to_caches(file);
   }
-  if (gathered_.empty() || !in_pass_.empty() || directory_.now() < held_until_) return;
+  if (gathered_.empty() || !in_pass_.empty() ||
+      directory_.now() < std::max(held_until_, next_pass_))
+    return;
   in_pass_.swap(gathered_);
   next_slot_ = 0;
   directory_.surroundings.wake();
@@ -66,9 +68,13 @@ void Pushes::tidy() {
 bool Pushes::work() {
   constexpr std::size_t effort_per_step = 10'000;
   if (in_pass_.empty()) return false;
+  ++steps_in_pass_;
   for (std::size_t effort = 0; effort < effort_per_step; ++next_slot_) {
     if (next_slot_ >= directory_.clients.slot_limit()) {
       in_pass_ = Changes();
+      // With read-through, changes never cease, so a long pass is followed by a rest.
+      const auto steps = static_cast<Duration::rep>(std::exchange(steps_in_pass_, 0));
+      next_pass_ = directory_.now() + std::min(Duration(2 * steps), Duration(250));
       break;
     }
     Client& client = directory_.clients[ClientSlot{next_slot_}];
@@ -84,7 +90,14 @@ std::size_t Pushes::push_changes(Client& client) {
   const std::size_t asks = client.asks.for_each_since(since, [&](const RecentAsks::Ask& ask) {
     const auto change = in_pass_.find(ask.file.hash);
     if (change == in_pass_.end() || !done.insert(ask.file.hash).second) return;
-    if (ask.change < change->second.number) push(client, ask.file, change->second.concerns_cache);
+    if (ask.change >= change->second.number) return;
+    // Sources that are found late are read through like those of an answer, unless the client may
+    // have the file by now. A change at the cache is no reason, or a failed fetch would begin
+    // again.
+    const bool concerns_cache = change->second.concerns_cache;
+    const bool still_wants =
+        !ask.had_source || directory_.now() - ask.time < std::chrono::minutes(1);
+    push(client, ask.file, concerns_cache, !concerns_cache && still_wants);
   });
   return asks + done.size() * effort_of_push;
 }
@@ -97,11 +110,9 @@ void Pushes::push_all_to(Client& client) {
   });
 }
 
-void Pushes::push(Client& client, const FileKey& file, bool even_if_hiding) {
+void Pushes::push(Client& client, const FileKey& file, bool even_if_hiding, bool may_read_through) {
   Choice choice = chooser_.choose_for_list(client, file, directory_.catalog.find(file));
-  // Sources that were found late are read through like those of an answer. A change at the cache is
-  // no reason for that, or a fetch that failed would begin again at once.
-  if (!even_if_hiding && read_throughs_.start(client, file, choice)) return;
+  if (may_read_through && read_throughs_.start(client, file, choice)) return;
   if (even_if_hiding && !client.is_ours() && !choice.is_hiding && directory_.line.has_company() &&
       choice.usable < directory_.config.enough_sources && file.size != 0) {
     scarce_.insert(file);

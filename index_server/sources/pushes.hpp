@@ -14,7 +14,7 @@ class Pushes {
       : directory_(directory), chooser_(chooser), read_throughs_(read_throughs) {}
 
   /// Call this whenever a request is answered.
-  void remember(Client& asker, const FileKey& file);
+  void remember(Client& asker, const FileKey& file, bool had_source = false);
 
   /// A cache has begun or ceased to serve the file.
   void note_cache_change(const FileKey& file);
@@ -53,7 +53,8 @@ class Pushes {
   };
 
   void push_to_caches(const FileKey& file);
-  void push(Client& client, const FileKey& file, bool even_if_hiding);
+  void push(Client& client, const FileKey& file, bool even_if_hiding,
+            bool may_read_through = false);
   /// Returns the effort that it took.
   std::size_t push_changes(Client& client);
 
@@ -62,6 +63,8 @@ class Pushes {
   ReadThroughs& read_throughs_;
   std::uint64_t last_change_ = 0;
   TimePoint held_until_;
+  std::size_t steps_in_pass_ = 0;
+  TimePoint next_pass_;
 
   // Requests are many and changes few. So a request is only noted with its client, and changes are
   // gathered for one pass over all clients.

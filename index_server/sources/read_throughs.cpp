@@ -14,11 +14,12 @@ bool ReadThroughs::start(const Client& asker, const FileKey& file, const Choice&
 
   const Supply supply = supply_of(directory_, file, Witness::this_site);
   const FileId id = directory_.catalog.find(file);
-  const bool is_source_itself =
-      id != FileId::none &&
+  const std::uint32_t sources = supply.sources + supply.outside_sources;
+  const bool is_only_source =
+      sources == 1 && id != FileId::none &&
       std::ranges::any_of(directory_.catalog[id].tiers(asker.sharer().tier, asker.sharer().tier),
                           [&](Holding holding) { return holding.slot() == asker.slot; });
-  if (supply.sources + supply.outside_sources <= (is_source_itself ? 1U : 0U)) return false;
+  if (sources == 0 || is_only_source) return false;
 
   reader->client->link->send(
       encode_fetch_message(runtime::Expect{file, asker.address, true, std::string(supply.name)}));

@@ -13,7 +13,8 @@ class RecentAsks {
     FileKey file;
     TimePoint time;
     /// The number of the last change that its answer took into account.
-    std::uint64_t change = 0;
+    std::uint64_t change : 63 = 0;
+    bool had_source : 1 = false;
   };
 
   void add(const Ask& ask) {

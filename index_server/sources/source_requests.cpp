@@ -33,7 +33,7 @@ std::optional<std::vector<Source>> SourceRequests::ask(Client& asker, FileKey fi
 }
 
 std::vector<Source> SourceRequests::settle(Client& asker, const FileKey& file, Choice choice) {
-  pushes_.remember(asker, file);
+  pushes_.remember(asker, file, choice.usable > 0);
   read_throughs_.note_listed(asker, file, choice);
   return std::move(choice.sources);
 }
@@ -63,22 +63,28 @@ bool SourceRequests::receive(const runtime::AskedEarly& early) {
   asker->asks.for_each_since(now - memory, [&](const auto& recent) {
     has_asked = has_asked || recent.file.hash == early.file.hash;
   });
-  // It may not ask by itself for five minutes.
-  if (has_asked || !asker->requests.take(now, directory_.config.requests_per_minute)) return true;
-  if (auto sources = ask(*asker, early.file); sources && !sources->empty()) {
-    directory_.outbox.send_sources(*asker, early.file.hash, std::move(*sources));
-  }
+  if (!has_asked) ask_on_behalf_of(*asker, early.file);
   return true;
 }
 
 bool SourceRequests::receive(const runtime::Unserved& lost) {
-  // The longest that a client shuns a source after an error.
-  constexpr Duration shunned_for = std::chrono::minutes(45);
   Client* client = find(lost.client);
   if (client == nullptr) return false;
-  const TimePoint now = directory_.now();
-  if (std::exchange(client->unserved_until, now + shunned_for) <= now) pushes_.push_all_to(*client);
+  if (!client->cache_refusals.add(lost.hash, directory_.now())) return true;
+  if (lost.hash) {
+    ask_on_behalf_of(*client, {*lost.hash, 0});
+  } else {
+    pushes_.push_all_to(*client);
+  }
   return true;
+}
+
+/// A client that has a source from elsewhere may not ask by itself for five minutes.
+void SourceRequests::ask_on_behalf_of(Client& asker, const FileKey& file) {
+  if (!asker.requests.take(directory_.now(), directory_.config.requests_per_minute)) return;
+  if (auto sources = ask(asker, file); sources && !sources->empty()) {
+    directory_.outbox.send_sources(asker, file.hash, std::move(*sources));
+  }
 }
 
 bool SourceRequests::look_further(const FileKey& file, const Choice& choice) {

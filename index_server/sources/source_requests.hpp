@@ -51,6 +51,7 @@ class SourceRequests {
   void answer(const std::vector<ReadThroughs::Released>& released);
   /// Returns the sources, which are as good as sent.
   std::vector<Source> settle(Client& asker, const FileKey& file, Choice choice);
+  void ask_on_behalf_of(Client& asker, const FileKey& file);
   Client* find(const protocol::PeerKey& client);
 
   Directory& directory_;

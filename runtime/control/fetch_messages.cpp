@@ -31,7 +31,8 @@ std::optional<FetchMessage> read_fetch_message(protocol::Reader& in) {
     case 1: return Expect{read_key(in), in.address(), in.u8() != 0, in.text()};
     case 2: return Declined{read_key(in), in.address()};
     case 3: return AskedEarly{read_client(in), read_key(in), in.u8() != 0};
-    case 4: return Unserved{read_client(in)};
+    case 4:
+      return Unserved{read_client(in), in.u8() != 0 ? std::optional(in.file_hash()) : std::nullopt};
     default: return std::nullopt;
   }
 }
@@ -51,7 +52,10 @@ void write_fetch_message(protocol::Writer& out, const FetchMessage& message) {
           [&](const AskedEarly& ask) {
             write_key(write_client(out, ask.client), ask.file).u8(ask.is_being_fetched ? 1 : 0);
           },
-          [&](const Unserved& lost) { write_client(out, lost.client); },
+          [&](const Unserved& lost) {
+            write_client(out, lost.client).u8(lost.hash ? 1 : 0);
+            if (lost.hash) out.digest(*lost.hash);
+          },
       },
       message);
 }

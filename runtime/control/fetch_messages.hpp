@@ -63,6 +63,8 @@ struct AskedEarly {
 /// From the cache, which this client shuns or cannot use. No source should be hidden from it.
 struct Unserved {
   protocol::PeerKey client;
+  /// Nothing stands for all its files.
+  std::optional<protocol::FileHash> hash;
 
   bool operator==(const Unserved&) const = default;
 };

@@ -5,7 +5,7 @@ import shutil
 import socket
 import sqlite3
 
-from support.caching import make_popular, quick, state_of
+from support.caching import make_popular, quick, state_of, wait_until_served
 from support.cluster import (
     ask_until,
     blocks_at,

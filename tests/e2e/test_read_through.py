@@ -9,11 +9,11 @@ import time
 import pytest
 
 from support.caching import make_popular, quick, state_of, wait_until_served
-from support.control import SECRET, TOKEN_HEADER
+from support.control import SECRET, TOKEN_HEADER, Listed
 from support.databases import query
 from support.fetches import Waiter, fetch_of, wait_for_sources
 from support.files import BLOCK, PART, SharedFile
-from support.index import reachable
+from support.index import reachable, sharing
 from support.peers import Downloader, Seed, SlowSeed
 from support.site import merged
 from support.subscriber import Subscriber
@@ -311,3 +311,46 @@ def test_paddock_get_follows_a_fetch_of_more_parts_than_it_may_ask_for_slots(sta
     assert result.returncode == 0, result.stderr
     assert (tmp_path / file.name).read_bytes() == file.data
     assert (seed.sent, seed.slot_requests) == (file.size, 1)
+
+
+def test_a_client_that_is_told_no_such_file_gets_that_files_sources(start):
+    site = start(read_through="all")
+    seed = Seed(site.index, FILM, SONG, held=True)
+    client = Waiter(site, FILM, asks_index=False)
+    (result,) = client.subscriber.search("release")
+    assert result["port"] == site.cache[1]
+    link = client.dial(site.cache)
+    link.send(0x58, FILM.hash)
+    link.expect(0x48)
+    assert client.subscriber.next_sources(FILM) == [seed.source]
+    assert client.subscriber.sources(SONG) == [site.cache]
+
+
+def test_a_false_size_neither_spoils_a_fetch_nor_outlasts_a_pin(start):
+    site = start(read_through="all")
+    false = Listed(FILM.name, 6 * PART, FILM.hash)
+    liar = sharing(reachable(site), false)
+    Seed(site.index, FILM, held=True)
+    assert Subscriber(site.index).sources(false) == [site.cache]
+    assert site.run("paddock", "pin", FILM.link).returncode == 0
+    assert Subscriber(site.index).sources(false) == [liar.source]
+    assert [file["size"] for file in site.api("cache", "files")["files"]] == [FILM.size]
+
+
+def test_waiters_for_absent_files_lock_nobody_out_and_keep_no_fetch_running(start):
+    site = start(read_through="all", upload_slots=2, upload_queue=2)
+    film = SharedFile("long film.avi", 6 * PART)
+    seed = Seed(site.index, SONG, film)
+    idlers = [Waiter(site, SONG, asks_index=False) for _ in range(6)]
+    for idler in idlers:
+        link = idler.dial(site.cache)
+        link.send(0xA4, b"?" * 16 + struct.pack("<Q", 1000) + b"\x58", EMULE)
+        link.expect(0x93)
+        link.close()
+    assert Subscriber(site.index).sources(SONG) == [site.cache]
+    assert Downloader().download_when_ready(site.cache, SONG) == SONG.data
+
+    assert idlers[0].subscriber.sources(film) == [site.cache]
+    wait_until(lambda: fetch_of(site, film).get("verified_parts") == 2, "two parts")
+    time.sleep(1)
+    assert seed.sent < SONG.size + 2 * PART + 10 * BLOCK

@@ -271,7 +271,16 @@ TEST(SiteMessages, SurviveTheWireAndEveryCutIsAnError) {
                              4,
                              {{5}, true, 6ms, 7, {8, 9, 10, 11, 12, 13}}};
   const std::vector<SiteMessage> messages{
-      Announcement{"Köln", "1.0", 1, 2, 3, {{{4}, {5}}}, {{6}}, {cache}, {{file, 7ms}}},
+      Announcement{"Köln",
+                   "1.0",
+                   1,
+                   2,
+                   3,
+                   {{{4}, {5}}},
+                   {{6}},
+                   {cache},
+                   {{file, 7ms}},
+                   {{CacheLogin{8}, file, true}}},
       Stock{1, 2, 3, {{CacheLogin{4}, file, true}}, {{{5}, "001", "447"}}},
       SnapshotWanted{},
       Farewell{},
@@ -282,12 +291,21 @@ TEST(SiteMessages, SurviveTheWireAndEveryCutIsAnError) {
       SourcesWanted{file},
       SourcesFound{"film", {source}},
       ErasureWanted{"001"},
-      ErasureDone{1, 2, true}};
+      ErasureDone{1, 2, true},
+      FetchNote{CacheId{1}, runtime::Expect{file, {2}, true, "film"}}};
   ASSERT_EQ(messages.size(), std::variant_size_v<SiteMessage>);
   for (const SiteMessage& message : messages) {
     const Envelope envelope{SiteId{1}, 2, message};
     Bytes bytes = encode(envelope);
     for (std::size_t length = 0; length < bytes.size(); ++length) {
+      // An earlier release's announcement ends before the one served fetch and its count.
+      if (message.index() == 0 && length == bytes.size() - 37) {
+        Announcement earlier = std::get<Announcement>(message);
+        earlier.served_fetches.clear();
+        EXPECT_TRUE(decode_envelope(ByteView(bytes).first(length))->message ==
+                    SiteMessage(earlier));
+        continue;
+      }
       EXPECT_THROW(decode_envelope(ByteView(bytes).first(length)), protocol::DecodeError);
     }
     bytes.push_back(99);

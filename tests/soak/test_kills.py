@@ -18,6 +18,7 @@ def test_nothing_that_was_promised_is_lost(make_site):
     with contextlib.closing(Trial(make_site, seed)) as trial:
         trial.play(int(os.environ.get("SOAK_KILLS", 200)))
         print(trial.summary())
+        assert trial.load.early_downloads > 0
         # Counts are stored each second. The rest is for a busy machine.
         assert trial.longest_unstored < 3
 

@@ -99,6 +99,11 @@ class Waiter(Downloader):
             assert self.parts[part] == self.file.data[start:end]
         self.link.send(0x56)
 
+    def follow(self):
+        if parts := self.come():
+            self.take(parts)
+        return self.finish()
+
     def finish(self):
         while len(self.parts) < self.count:
             if needed := self.next_parts() - set(self.parts):

@@ -82,6 +82,8 @@ class Library {
   virtual void on_asked_early(const PeerKey& /*client*/, const FileKey& /*file*/) {}
   /// The client cannot be served all that it wants here, and needs other sources.
   virtual void on_unserved(const PeerKey& /*client*/) {}
+  /// A client was told "no such file", or that there is no place for it.
+  virtual void on_refused(const PeerKey& /*client*/, const FileHash& /*hash*/) {}
 };
 
 /// The frames that carry `data`, which starts at `start`. With a deflater they are packed, if that

@@ -108,9 +108,11 @@ std::optional<Uploads::ReaskAnswer> Uploads::on_reask(Endpoint from, const FileH
 void Uploads::start(const Peer& peer, const FileHash& hash) {
   const SharedFile* file = answers_.find(peer, hash);
   if (file == nullptr) return board_.send(peer, encode(NoSuchFile{hash}));
-  Downloader* const found = find_or_add(peer);
+  Downloader* const found = find_or_add(peer, *file);
   if (found == nullptr) {
     ++totals_.refused_for_full_queue;
+    // The server goes by has_room(), and would otherwise hide the other sources.
+    if (has_room()) library_.on_refused(peer.key, file->key.hash);
     // Clients show a rank of 0 as "queue full".
     return board_.send(peer, encode(QueueRank{0, peer.features.emule}));
   }
@@ -133,12 +135,21 @@ void Uploads::start(const Peer& peer, const FileHash& hash) {
   }
 }
 
-Uploads::Downloader* Uploads::find_or_add(const Peer& peer) {
-  if (find(peer.key) == nullptr && !has_place_for(peer.key.address)) return nullptr;
+Uploads::Downloader* Uploads::find_or_add(const Peer& peer, const SharedFile& file) {
+  if (find(peer.key) == nullptr && !(has_place_for(peer.key.address) && can_keep_waiting(file)))
+    return nullptr;
   Downloader& downloader = downloaders_.try_emplace(peer.key, peer.key, deliveries_).first->second;
   downloader.source = peer.source;
   downloader.udp_port = peer.features.udp_port;
   return &downloader;
+}
+
+/// Those who wait for a part hold no place in the queue, and get as many again. Anyone can ask for
+/// an absent file, so those get only half of them.
+bool Uploads::can_keep_waiting(const SharedFile& file) const {
+  const std::size_t waiting = downloaders_.size() - slots_in_use_ - queue_.size();
+  return file.complete ||
+         waiting * (file.is_absent() ? 2 : 1) < settings_.slots + settings_.queue_length;
 }
 
 void Uploads::cancel(const PeerKey& key) {
@@ -158,11 +169,6 @@ void Uploads::cancel(const PeerKey& key) {
 
 bool Uploads::has_place_for(Ipv4 address) const {
   if (!has_room() && queue_.size() >= settings_.queue_length) return false;
-  // Those who wait for a part hold no place in the queue, and get as many again.
-  if (downloaders_.size() - slots_in_use_ - queue_.size() >=
-      settings_.slots + settings_.queue_length) {
-    return false;
-  }
   if (settings_.places_per_address == 0 || address.is_loopback()) return true;
   std::size_t places = 0;
   for (auto at = downloaders_.lower_bound({.address = address});

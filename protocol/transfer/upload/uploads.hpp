@@ -153,7 +153,8 @@ class Uploads {
   void cancel(const PeerKey& key);
   bool has_place_for(Ipv4 address) const;
   /// Null if there is no place for it.
-  Downloader* find_or_add(const Peer& peer);
+  Downloader* find_or_add(const Peer& peer, const SharedFile& file);
+  bool can_keep_waiting(const SharedFile& file) const;
   void request(const Peer& peer, const RangeRequest& request);
 
   void set_phase(Downloader& downloader, Phase phase);

@@ -25,6 +25,7 @@ void Uploads::note_question(const Peer& peer, const PeerMessage& message) {
     return;
   }
   const SharedFile* file = answers_.find(peer, question.file.hash);
+  if (file == nullptr && question.name) library_.on_refused(peer.key, question.file.hash);
   if (file == nullptr) return;
   // A request for the status alone may be the probe of another uploader.
   if (question.name) note_interest(peer, *file);
@@ -43,9 +44,9 @@ void Uploads::note_interest(const Peer& peer, const SharedFile& file) {
     }
     remind_of_displaced(peer);
     if (downloader == nullptr || (!downloader->waiter && downloader->phase != Phase::early)) return;
-  } else if (downloader = find_or_add(peer); downloader == nullptr) {
-    ++totals_.unserved;
-    return library_.on_unserved(peer.key);
+  } else if (downloader = find_or_add(peer, file); downloader == nullptr) {
+    ++totals_.refused_for_full_queue;
+    return library_.on_refused(peer.key, file.key.hash);
   }
 
   const bool is_new = downloader->file() != file.key;
@@ -132,7 +133,9 @@ bool Uploads::look_after_waiting(Downloader& downloader, const SharedFile& file)
   }
   const bool may_be_turning =
       wishes_->may_be_turning(downloader.key.address, file.key, waiter.idle_since(), now);
-  return waiter.look_after(downloader.source, file, !may_be_turning);
+  const bool stays = waiter.look_after(downloader.source, file, !may_be_turning);
+  if (waiter.is_stranded()) report_unserved(downloader);
+  return stays;
 }
 
 /// A client stays with a file until that is finished, even while it waits here in vain and a file
@@ -214,7 +217,10 @@ Uploads::Asker::State Uploads::state_of(const Downloader& downloader) const {
   const bool is_away = downloader.phase == Phase::broken ||
                        (downloader.phase == Phase::waiting && !downloader.waiter->is_attentive());
   if (is_away) return Asker::State::away;
-  return uses_file(downloader.phase) ? Asker::State::downloading : Asker::State::waiting;
+  if (uses_file(downloader.phase)) return Asker::State::downloading;
+  // Nobody checks on one who waits for an absent file.
+  const SharedFile* file = library_.find(downloader.file(), downloader.key.address);
+  return file == nullptr || file->is_absent() ? Asker::State::away : Asker::State::waiting;
 }
 
 bool Uploads::is_here(Ipv4 address) const {

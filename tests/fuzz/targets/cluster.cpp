@@ -103,7 +103,7 @@ std::vector<Bytes> fetch_seeds() {
                           encode_fetch_message(Expect{small_file, client.address, true, "name"}),
                           encode_fetch_message(Declined{small_file, client.address}),
                           encode_fetch_message(AskedEarly{client, small_file, true}),
-                          encode_fetch_message(Unserved{client})});
+                          encode_fetch_message(Unserved{client, small_file.hash})});
 }
 
 bool check_publication_message(ByteView input) {

@@ -71,8 +71,11 @@ TEST_F(ServingWhileFetching, AWaiterThatLostCoverageIsCalledUntilItIsBack) {
   handset.lose_coverage();
   world.run_for(40s);
   EXPECT_THAT(states(), testing::ElementsAre(AskerState::away));
+  EXPECT_EQ(uploads.totals().unserved, 0U);
+  world.run_for(3min);
+  EXPECT_EQ(uploads.totals().unserved, 1U);
   handset.reachable = true;
-  EXPECT_TRUE(finishes_within(handset, 30s));
+  EXPECT_TRUE(finishes_within(handset, 70s));
 }
 
 TEST_F(ServingWhileFetching, ThoseWhoCameForAnAbsentFileAreWokenWhenItIsFetched) {

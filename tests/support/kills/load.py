@@ -19,11 +19,11 @@ CUT_OFF = (EOFError, OSError, http.client.HTTPException)
 
 
 class PacedSeed(Seed):
-    """Slow enough that most kills meet a fetch."""
+    """Slow enough that most kills meet a fetch, and that a first part is served before a second."""
 
-    def send_range(self, *arguments):
-        time.sleep(0.02)
-        super().send_range(*arguments)
+    def send_range(self, link, file, start, end):
+        time.sleep(0.02 if start < PART else 0.4)
+        super().send_range(link, file, start, end)
 
 
 @dataclasses.dataclass
@@ -38,7 +38,7 @@ class Download:
 def library(dice):
     small = [SharedFile(f"small {n}.bin", dice.randrange(1, 900_000)) for n in range(50)]
     packed = [compressible(f"text {n}.txt", dice.randrange(1, 300_000)) for n in range(10)]
-    return small + packed + [SharedFile(f"large {n}.bin", PART + n * 700_000) for n in range(3)]
+    return small + packed + [SharedFile(f"large {n}.bin", PART + n * 700_000) for n in range(4)]
 
 
 class Load:
@@ -48,7 +48,7 @@ class Load:
         self.seeds = [PacedSeed(None, *self.files.values(), compression=c) for c in (False, True)]
         # What the services have confirmed.
         self.downloads, self.blocks, self.attached, self.detached = [], set(), set(), set()
-        self.bytes_compared, self.faults = 0, []
+        self.bytes_compared, self.early_downloads, self.faults = 0, 0, []
         self.stopping = threading.Event()
 
     def meet_new_index(self):
@@ -61,7 +61,9 @@ class Load:
     def running(self, reads_usage):
         """Reading usage records makes the cache store them, so some rounds leave that out."""
         self.stopping.clear()
-        tasks = [self.ask, self.give_orders] + [lambda: self.download(reads_usage)] * 2
+        tasks = [self.ask, self.give_orders, self.download_early] + [
+            lambda: self.download(reads_usage)
+        ] * 2
         threads = [threading.Thread(target=self.repeat, args=[task]) for task in tasks]
         for thread in threads:
             thread.start()
@@ -106,6 +108,30 @@ class Load:
             link.send(0x56)
         if reads_usage:
             download.reported = usage(self.site, client.address).get(client.address, 0)
+
+    def download_early(self):
+        """From a verified part of a file that is still being fetched."""
+        listing = self.site.api("cache", "files?limit=20")["files"]
+        ready = [f["hash"] for f in listing if f.get("fetch", {}).get("verified_parts")]
+        if not ready:
+            return
+        file = self.files[bytes.fromhex(self.dice.choice(ready))]
+        with contextlib.closing(Downloader()) as client:
+            link = client.dial(self.site.cache)
+            link.send(0x58, file.hash)
+            link.send(0x4F, file.hash)
+            status = link.expect(0x50, 0x48).read()[16:]
+            if len(status) != 3 or not status[2]:
+                return
+            start = 0 if status[2] & 1 else PART
+            end = min(file.size, start + 2 * BLOCK)
+            link.send(0x54, file.hash)
+            link.expect(0x55)
+            self.downloads.append(download := Download(client.address, end - start))
+            self.compare(client, link, file, start, end)
+            download.finished_at = time.monotonic()
+            self.early_downloads += 1
+            link.send(0x56)
 
     def compare(self, client, link, file, start, end):
         """Block by block, so that a download that is cut off counts too."""

@@ -20,7 +20,7 @@ from support.waiting import wait_until
 CAPACITY = 30_000_000
 CONFIG = merged(
     quick(capacity=CAPACITY, interval="200ms", reask_interval="200ms", usage_period="10000d"),
-    {"secret": SECRET, "index": {"requests_per_minute": 0}},
+    {"secret": SECRET, "cache": {"read_through": "all"}, "index": {"requests_per_minute": 0}},
 )
 
 
@@ -132,7 +132,8 @@ class Trial:
         return (
             f"{self.kills.total()} kills: {dict(self.kills)}\n"
             f"{self.witness.offers} files completed, {self.site.log('cache').count('resuming')} "
-            f"fetches resumed, {self.load.bytes_compared / 1e6:.0f} MB compared\n"
+            f"fetches resumed, {self.load.bytes_compared / 1e6:.0f} MB compared, "
+            f"{self.load.early_downloads} downloads from fetches\n"
             f"{len(self.on_record)} usage records, {len(self.load.blocks)} blocks, "
             f"{len(self.load.attached) + 2 * len(self.load.detached)} accounting records\n"
             f"the oldest count that a kill lost was {self.longest_unstored:.2f} s old"

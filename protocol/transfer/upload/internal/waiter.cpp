@@ -16,6 +16,7 @@ constexpr Duration poll_period = 10s;
 constexpr Duration probe_time = 1s;
 /// aMule goes through its sources every 3 s.
 constexpr Duration time_to_ask = 10s;
+constexpr Duration time_to_answer = 3s;
 constexpr int most_unheeded_wakes = 4;
 
 }  // namespace
@@ -35,21 +36,24 @@ void Waiter::on_greeted(const Peer& peer) {
   // A client that came by itself may want something else, and is given a moment to say so.
   if (!peer.was_called) silent_until_ = now() + probe_time;
   if (shuns_us_) silent_until_ = now() + time_to_ask;
+  if (!peer.was_called) return;
   // Whoever asks a client for the name of a file that it downloads becomes a source of that file,
-  // even one that it has forgotten or shuns.
-  if (peer.was_called) shared_.board.send(peer, encode(NameRequest{delivery_.file().hash}));
+  // even one that it has forgotten or shuns. Some clients answer this and the probe together.
+  shared_.board.send(peer, encode(NameRequest{delivery_.file().hash}));
+  probe(peer);
 }
 
 bool Waiter::on_lost(bool orderly) {
   heard_at_ = now();
   next_call_ = now() + 1s;
-  if (!orderly || !woken_at_ || now() - *woken_at_ >= 3s) return false;
+  if (!orderly || !woken_at_ || now() - *woken_at_ >= time_to_answer) return false;
   return shuns_us_ = true;
 }
 
 void Waiter::on_asked() {
   heard_at_ = busy_at_ = now();
   shuns_us_ = has_left_ = false;
+  ignored_wakes_ = 0;
   silent_until_ = {};
   woken_at_.reset();
 }
@@ -78,6 +82,7 @@ void Waiter::tell(const Peer& peer, const SharedFile& file) {
   shared_.board.send(peer, encode(StatusAnswer{file.key.hash, *told_}));
   woken_at_ = last_wake_ = now();
   ++wakes_;
+  ++ignored_wakes_;
 }
 
 bool Waiter::has_run_out(const Peer& peer, const SharedFile& file) {
@@ -104,7 +109,7 @@ bool Waiter::look_after(const Source& source, const SharedFile& file, bool may_w
     heard_at_ = now();
     return true;
   }
-  if (file.complete && wakes_ > most_unheeded_wakes) return false;
+  if (file.complete && has_let_wakes_go_by()) return false;
   const Peer* peer = shared_.board.find(client_);
   if (peer == nullptr) return call(source);
   if (now() < silent_until_) return true;
@@ -123,7 +128,16 @@ bool Waiter::look_after(const Source& source, const SharedFile& file, bool may_w
 }
 
 bool Waiter::is_attentive() const {
-  return wakes_ <= most_unheeded_wakes && !shuns_us_ && shared_.board.find(client_) != nullptr;
+  return !has_let_wakes_go_by() && !shuns_us_ && shared_.board.find(client_) != nullptr;
+}
+
+bool Waiter::is_stranded() const {
+  if (shared_.board.find(client_) == nullptr) return now() - heard_at_ >= 3min;
+  return ignored_wakes_ > most_unheeded_wakes && has_let_wakes_go_by();
+}
+
+bool Waiter::has_let_wakes_go_by() const {
+  return wakes_ > most_unheeded_wakes && now() - last_wake_ >= time_to_answer;
 }
 
 std::uint64_t Waiter::lacks(PartIndex part) const {
@@ -144,7 +158,9 @@ bool Waiter::lacks_any(const SharedFile& file, bool only_untold) const {
 /// At once for a new part. A client also leaves parts that it expects of other sources, so it is
 /// reminded of those that it goes on lacking, at growing waits.
 bool Waiter::is_due_a_wake(const SharedFile& file) const {
-  const Duration pause = Duration(3s) * (1 << std::min(wakes_, 7));
+  // A second status would make it ask twice, and drop the ranges that it has asked for in between.
+  if (woken_at_ && now() - *woken_at_ < time_to_answer) return false;
+  const Duration pause = time_to_answer * (1 << std::min(wakes_, 7));
   return lacks_any(file, now() - std::max(last_wake_, busy_at_) < pause);
 }
 

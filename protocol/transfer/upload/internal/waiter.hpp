@@ -43,6 +43,8 @@ class Waiter {
   bool is_displaced() const { return now() < silent_until_; }
   /// It is linked, and has not let several wakes go by.
   bool is_attentive() const;
+  /// It has ignored several wakes, or cannot be called.
+  bool is_stranded() const;
   TimePoint idle_since() const { return busy_at_; }
   /// The bytes of the part that it has yet to get.
   std::uint64_t lacks(PartIndex part) const;
@@ -50,6 +52,7 @@ class Waiter {
  private:
   TimePoint now() const { return shared_.board.now(); }
   bool reports_lack_of(PartIndex part) const { return has_ && !has_->has(part); }
+  bool has_let_wakes_go_by() const;
   bool lacks_any(const SharedFile& file, bool only_untold) const;
   bool is_due_a_wake(const SharedFile& file) const;
   bool awaits_answer(const Peer& peer, const Source& source);
@@ -80,6 +83,8 @@ class Waiter {
 
   /// Since it last asked for data.
   int wakes_ = 0;
+  /// Since it last asked for anything. A paused download asks for a slot, and leaves it unused.
+  int ignored_wakes_ = 0;
   TimePoint last_wake_;
   TimePoint busy_at_;
   TimePoint heard_at_;
