@@ -8,7 +8,6 @@
 #include "paddock/index_server/presence/pseudonyms.hpp"
 #include "paddock/index_server/wall_clock.hpp"
 #include "paddock/protocol/link/link.hpp"
-#include "paddock/runtime/admin/admin_client.hpp"
 #include "paddock/runtime/admin/parameters.hpp"
 #include "paddock/runtime/auth/secret.hpp"
 #include "paddock/runtime/system/log.hpp"
@@ -56,12 +55,15 @@ ControlDesk::ControlDesk(const runtime::ServiceContext& context, Endpoint cache_
                          RequestLog& request_log)
     : log_(context.log),
       secret_(context.secret),
-      cache_admin_(cache_admin),
       index_(index),
       request_log_(request_log),
       store_(context.folder / "control.db"),
       store_worker_(context.loop),
-      cache_worker_(context.loop) {
+      cache_(context.loop, context.secret.admin_token(),
+             {.most_waiting = most_waiting_orders,
+              .timeout = std::chrono::seconds(12),
+              .failure_prefix = "cannot reach the cache: "}) {
+  set_cache_admin(cache_admin);
   for (const FileHash& hash : store_.pins()) index.enforcer().set_pinned(hash, true);
   for (const Block& block : store_.blocks()) index.enforcer().block(block.hash);
   index.cluster().erasures().set_log_eraser(std::bind_front(&ControlDesk::erase_for_site, this));
@@ -192,7 +194,7 @@ void ControlDesk::pin(const Request& request, const Reply& reply) {
   }
   // The cache may ask for sources before it answers, so the approval comes first.
   const bool is_new = index_.enforcer().set_pinned(hash, true);
-  ask_cache(request, [this, reply, hash, is_new, link](const Response& answer) {
+  cache_.send(request, [this, reply, hash, is_new, link](const Response& answer) {
     if (!is_success(answer)) {
       if (is_new) index_.enforcer().set_pinned(hash, false);
       return reply(answer);
@@ -211,7 +213,7 @@ void ControlDesk::unpin(const Request& request, const Reply& reply) {
   const FileHash hash = hash_or_link_given(request.parameter("hash")).file.hash;
   Request passed_on = request;
   passed_on.query["hash"] = hash.hex();
-  ask_cache(passed_on, [this, reply, hash](const Response& answer) {
+  cache_.send(passed_on, [this, reply, hash](const Response& answer) {
     // A pin that the cache has lost must not stay approved.
     if (!is_success(answer) && answer.status != http_not_found) return reply(answer);
     const Directory& directory = index_.directory();
@@ -267,7 +269,7 @@ void ControlDesk::erase_for_site(const std::string& subscriber,
 void ControlDesk::erase_usage(const std::string& subscriber, std::uint64_t requests,
                               const Reply& reply) {
   const Request order{"DELETE", "/api/v1/usage", {{"subscriber", subscriber}}};
-  ask_cache(order, [this, subscriber, requests, reply](const Response& answer) {
+  cache_.send(order, [this, subscriber, requests, reply](const Response& answer) {
     const auto records = erased_count_in(answer);
     const auto failure =
         records ? std::nullopt : std::optional(std::string(runtime::trim(answer.body)));
@@ -319,20 +321,6 @@ void ControlDesk::with_store(const Reply& reply, runtime::Worker::Job job) {
     log_.error("the record of blocks and admin actions failed: {}", cause);
     reply(error_response(500, cause));
   });
-}
-
-void ControlDesk::ask_cache(Request request, std::function<void(const Response&)> on_answer) {
-  const auto fail = [on_answer](const std::string& cause) {
-    on_answer(error_response(http_bad_gateway, "cannot reach the cache: " + cause));
-  };
-  if (cache_worker_.pending() >= most_waiting_orders) return fail("too many orders wait for it");
-  cache_worker_.submit(
-      [admin = cache_admin_, token = secret_.admin_token(), request = std::move(request),
-       on_answer = std::move(on_answer)]() -> Then {
-        return
-            [on_answer, answer = runtime::call_admin(admin, token, request)] { on_answer(answer); };
-      },
-      fail);
 }
 
 }  // namespace paddock::index_server

@@ -3,6 +3,7 @@
 #include "paddock/index_server/cluster/erasures.hpp"
 #include "paddock/index_server/control/control_store.hpp"
 #include "paddock/runtime/admin/admin_server.hpp"
+#include "paddock/runtime/admin/async_admin_client.hpp"
 #include "paddock/runtime/loop/worker.hpp"
 #include "paddock/runtime/service/service.hpp"
 
@@ -19,7 +20,7 @@ class ControlDesk {
   ControlDesk(const runtime::ServiceContext& context, Endpoint cache_admin, Index& index,
               RequestLog& request_log);
 
-  void set_cache_admin(Endpoint cache_admin) { cache_admin_ = cache_admin; }
+  void set_cache_admin(Endpoint cache_admin) { cache_.set_endpoint(cache_admin); }
   /// For an action that did not come through the API.
   void record(std::string action, std::string target, std::string detail);
 
@@ -55,19 +56,15 @@ class ControlDesk {
 
   /// If the job throws, `reply` gets the cause.
   void with_store(const Reply& reply, runtime::Worker::Job job);
-  /// A cache that does not answer gives status 502.
-  void ask_cache(Request request, std::function<void(const Response&)> on_answer);
 
   runtime::Log& log_;
   const runtime::Secret& secret_;
-  Endpoint cache_admin_;
   Index& index_;
   RequestLog& request_log_;
   OnRules on_rules_;
   ControlStore store_;
   runtime::Worker store_worker_;
-  /// Apart from the other, so that a block never waits for the cache.
-  runtime::Worker cache_worker_;
+  runtime::AsyncAdminClient cache_;
 };
 
 }  // namespace paddock::index_server

@@ -29,12 +29,12 @@ void publish_page(runtime::AdminServer& admin) {
   }
 }
 
-void relay_routes(runtime::AdminServer& admin, Relay& relay, const std::string& prefix,
-                  std::initializer_list<std::string> names) {
+void relay_routes(runtime::AdminServer& admin, runtime::AsyncAdminClient& client,
+                  const std::string& prefix, std::initializer_list<std::string> names) {
   for (const std::string& name : names) {
     const std::string path = (name == "healthz" ? "/" : "/api/v1/") + name;
-    admin.route("GET", prefix + name, [&relay, path](const auto& request, const auto& reply) {
-      relay.ask({.path = path, .query = request.query}, reply);
+    admin.route("GET", prefix + name, [&client, path](const auto& request, const auto& reply) {
+      client.send({.path = path, .query = request.query}, reply);
     });
   }
 }
@@ -70,8 +70,8 @@ Dashboard::Dashboard(const runtime::ServiceContext& context, const runtime::Conf
 }
 
 void Dashboard::configure(const runtime::Config& config) {
-  cache_.aim_at(config.cache.admin);
-  crawler_.aim_at(config.crawler.admin);
+  cache_.set_endpoint(config.cache.admin);
+  crawler_.set_endpoint(config.crawler.admin);
   // A site that runs faster than real time, as a trial does, is sampled more often.
   sampler_.start_every(
       std::clamp(config.cache.interval / 10, runtime::Duration(1000), runtime::Duration(5000)));
@@ -96,7 +96,7 @@ void Dashboard::serve_history(runtime::AdminServer& admin) {
 }
 
 void Dashboard::sample() {
-  cache_.ask({.path = "/api/v1/status"}, [this](const runtime::HttpResponse& answer) {
+  cache_.send({.path = "/api/v1/status"}, [this](const runtime::HttpResponse& answer) {
     store(parse_cache_status(answer.body));
   });
 }

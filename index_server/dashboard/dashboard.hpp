@@ -1,7 +1,7 @@
 #pragma once
 
 #include "paddock/index_server/dashboard/history.hpp"
-#include "paddock/index_server/dashboard/relay.hpp"
+#include "paddock/runtime/admin/async_admin_client.hpp"
 #include "paddock/runtime/loop/timer.hpp"
 #include "paddock/runtime/service/service.hpp"
 
@@ -27,8 +27,8 @@ class Dashboard {
   std::filesystem::path history_path_;
   std::optional<History> history_;
   std::string last_failure_;
-  Relay cache_;
-  Relay crawler_;
+  runtime::AsyncAdminClient cache_;
+  runtime::AsyncAdminClient crawler_;
   runtime::Timer sampler_;
   runtime::Worker worker_;
 };

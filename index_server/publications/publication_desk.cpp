@@ -75,7 +75,7 @@ void PublicationDesk::publish(const runtime::HttpRequest& request, const Reply& 
   if (rules.is_blocked_name(link.name)) {
     return reply(HttpResponse::text("the name has a blocked keyword\n", 409));
   }
-  cache_.ask(request, [this, reply, link](const HttpResponse& answer) {
+  cache_.send(request, [this, reply, link](const HttpResponse& answer) {
     if (answer.status == 200) audit_.record("publish", link.file.hash.hex(), link.name);
     reply(answer);
   });
@@ -83,7 +83,7 @@ void PublicationDesk::publish(const runtime::HttpRequest& request, const Reply& 
 
 void PublicationDesk::unpublish(const runtime::HttpRequest& request, const Reply& reply) {
   const std::string name = runtime::read_publication_name(request.parameter("name"));
-  cache_.ask(request, [this, reply, name](const HttpResponse& answer) {
+  cache_.send(request, [this, reply, name](const HttpResponse& answer) {
     const runtime::Listing* listing = index_.directory().rules.listings.find(name);
     // A cache that has lost its records cannot end what it once listed.
     const bool is_orphan = answer.status == 404 && listing != nullptr;

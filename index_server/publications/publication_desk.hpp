@@ -2,9 +2,9 @@
 
 #include <map>
 
-#include "paddock/index_server/dashboard/relay.hpp"
 #include "paddock/index_server/publications/listing_store.hpp"
 #include "paddock/runtime/admin/admin_server.hpp"
+#include "paddock/runtime/admin/async_admin_client.hpp"
 #include "paddock/runtime/service/service.hpp"
 #include "paddock/runtime/storage/renewable_store.hpp"
 
@@ -23,7 +23,7 @@ class PublicationDesk {
                   Index& index, ControlDesk& audit);
   ~PublicationDesk();
 
-  void set_cache_admin(protocol::Endpoint cache_admin) { cache_.aim_at(cache_admin); }
+  void set_cache_admin(protocol::Endpoint cache_admin) { cache_.set_endpoint(cache_admin); }
 
  private:
   using Reply = runtime::AdminServer::Reply;
@@ -38,7 +38,7 @@ class PublicationDesk {
   runtime::RenewableStore<ListingStore> store_;
   /// By name, so that a slow disk holds up one copy of each at most.
   std::map<std::string, runtime::Listing> unsaved_;
-  Relay cache_;
+  runtime::AsyncAdminClient cache_;
   runtime::Worker writer_;
 };
 
