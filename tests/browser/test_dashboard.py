@@ -1,6 +1,7 @@
 """The dashboard, as a person uses it."""
 
 import contextlib
+import re
 
 import pytest
 from selenium.common.exceptions import WebDriverException
@@ -9,7 +10,8 @@ from selenium.webdriver.common.keys import Keys
 
 from support.caching import crowd, make_popular, quick, state_of, wait_until_served
 from support.cluster import joined, wait_until_joined
-from support.files import SharedFile
+from support.fetches import Waiter
+from support.files import PART, SharedFile
 from support.outside import OutsideServer
 from support.peers import Downloader, Seed
 from support.publishing import edition, publish
@@ -151,6 +153,62 @@ def test_the_first_screen_on_a_phone(make_site, browser):
     assert page.text("#uplink strong") == "2 MiB"
     site.kill("index")
     page.shows("#verdict", "The index does not answer")
+
+
+def test_everyone_sees_the_counts_and_the_token_shows_who_waits(make_site, browser):
+    site = make_site({"cache": {"read_through": "all", "fetch_patience": "1h"}}).start(*SERVICES)
+    file = SharedFile(MARKUP, PART + 300_000)
+    seed = Seed(site.index, file)
+    seed.stop_at = PART
+    waiter, latecomer = Waiter(site, file), Waiter(site, file)
+    waiter.take(waiter.come() or waiter.next_parts())
+    page = Page(browser, site)
+    page.shows("#services", "fetching 1 file, 1 waiting on a fetch")
+    page.shows("#fetches", f"{MARKUP} read through 9.56 MiB 97 % 1 of 2 parts done")
+    page.shows("#fetches", "moving 1 waiting 0 taking parts 1 of 1 sending")
+    page.shows("#fetches", "Read-through is on for every request")
+    page.shows("#waiters", "Enter the token to see it")
+    assert waiter.address not in browser.page_source
+
+    page.click("#waiters", "Enter token")
+    page.enter("#token-dialog", "a guess")
+    page.shows("#waiters", "not this site's token")
+    assert page.text("#verdict") == "Everything is healthy" and MARKUP in page.text("#fetches")
+    assert not page.all("dialog[open]")
+
+    page.click("#waiters", "Enter token")
+    page.enter("#token-dialog", token_of(site))
+    page.shows("#waiters", f"{waiter.address} {MARKUP} waiting for the next part")
+    page.shows("#waiters", f"{latecomer.address} {MARKUP} sent here, not yet arrived")
+    assert re.search(r"next part \d+ s", page.text("#waiters"))
+    assert not page.all("body b, main img") and browser.title != "run"
+
+    seed.resume()
+    assert waiter.finish() == file.data
+    page.shows("#waiters", "Nobody is waiting")
+    page.shows("#stored tbody", f"{MARKUP} read through")
+    page.shows("#room", "9.56 MiB read through")
+    page.click("#stored", "Pin")
+    page.shows("#stored tbody", f"{MARKUP} 9.56 MiB")
+
+
+def test_a_stalled_fetch_and_a_forgotten_token(make_site, browser):
+    site = make_site({"cache": {"read_through": "all", "fetch_patience": "1s"}}).start(*SERVICES)
+    file = SharedFile("never sent.avi", 2 * PART)
+    Seed(site.index, file, held=True)
+    waiter = Waiter(site, file)
+    waiter.come()
+    page = Page(browser, site)
+    page.shows("#fetches", "0 of 2 parts done stalled 1 waiting")
+    page.click("header", "Enter token")
+    page.enter("#token-dialog", token_of(site))
+    page.shows("#waiters", waiter.address)
+
+    site.kill("index")
+    page.shows("#verdict", "The index does not answer")
+    page.click("header", "Forget token")
+    page.shows("#waiters", "Enter the token to see it")
+    assert waiter.address not in browser.page_source
 
 
 def test_outside_servers_and_their_loss(make_site, browser):

@@ -22,7 +22,7 @@ function ask(dialog) {
     resolve(dialog.returnValue ? Object.fromEntries(new FormData(form)) : null), { once: true }));
 }
 
-const announceChange = () => document.dispatchEvent(new Event("paddock-change"));
+export const announceChange = () => document.dispatchEvent(new Event("paddock-change"));
 
 function setToken(value) {
   if (value) token.set(value);

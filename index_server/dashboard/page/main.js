@@ -7,6 +7,7 @@ import { showHealth, showSavings, showVerdict } from "./overview.js";
 import { showPublications } from "./publications.js";
 import { showSites } from "./sites.js";
 import { showTables } from "./tables.js";
+import { showWaiters } from "./waiters.js";
 
 const REFRESH_MS = 3000;
 const RANGE_KEY = "paddock-range";
@@ -22,7 +23,9 @@ async function readSite() {
     readAll({ status: "status", history: `history?range=${byId("range").value}`,
       popular: "popular?limit=100", blocks: "blocks", audit: "audit?limit=100", sites: "sites" }),
     readAll({ health: "cache/healthz", status: "cache/status", files: "cache/files?limit=1000",
-      events: "cache/events", pins: "cache/pins", publications: "cache/publications" }),
+      events: "cache/events", pins: "cache/pins", publications: "cache/publications",
+      // Last, because a refused token ends the reading, and only this route always needs one.
+      ...token.get() && { waiters: "cache/waiters?limit=1000" } }),
     readAll({ health: "crawler/healthz", status: "crawler/status" }),
   ]);
   return { index, cache, crawler };
@@ -67,6 +70,7 @@ function showSite(site) {
   showCharts(site.index.history);
   showSites(site.index.sites);
   showTables(site);
+  showWaiters(site.cache.waiters);
   showPublications(site.cache.publications);
 }
 

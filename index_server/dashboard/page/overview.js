@@ -19,9 +19,10 @@ function cacheHealth(cache, seenByIndex) {
   const trouble = troubleOf(cache, "cache");
   if (trouble) return trouble;
   if (!seenByIndex.connected) return ailing("The index does not hear from it. Check cache.index.");
-  const { uploads, queued, fetching } = cache.status.data;
+  const { uploads, queued, fetching, waiting } = cache.status.data;
   if (queued > 0) return ailing(`All upload slots are taken, and ${count(queued)} more wait.`);
-  return well(`Serving ${counted(uploads, "download")}, fetching ${counted(fetching, "file")}`);
+  const work = `Serving ${counted(uploads, "download")}, fetching ${counted(fetching, "file")}`;
+  return well(waiting > 0 ? `${work}, ${count(waiting)} waiting on a fetch` : work);
 }
 
 function crawlerHealth(crawler) {
@@ -79,8 +80,10 @@ export function showSavings(history, cacheStatus) {
     totals ? `for ${bytes(sum("fetched_bytes"))} fetched` : "");
 
   const cache = cacheStatus.data;
+  const passing =
+    cache?.provisional_bytes ? `; ${bytes(cache.provisional_bytes)} read through` : "";
   showTile("room", cache?.used_bytes,
-    cache ? `of ${bytes(cache.capacity_bytes)}, ${counted(cache.files, "file")}` : "");
+    cache ? `of ${bytes(cache.capacity_bytes)}, ${counted(cache.files, "file")}${passing}` : "");
   const share = cache ? cache.used_bytes / cache.capacity_bytes : 0;
   byId("room").querySelector("progress").value = share;
 }

@@ -1,6 +1,6 @@
 import { block, pin, unblock, unpin } from "./actions.js";
 import { badge, button, byId, element, fill, quoted } from "./dom.js";
-import { bytes, count, digits, duration, moment, words } from "./format.js";
+import { bytes, count, counted, digits, duration, moment, words } from "./format.js";
 import { Table } from "./table.js";
 
 const REASONS = {
@@ -14,10 +14,17 @@ const REASONS = {
   no_progress: "no source sent anything",
   broken: "damaged or unreadable",
   superseded: "an old version of a publication",
+  read_through: "read through on request",
+  abandoned: "all who asked for it have gone",
+};
+const READ_THROUGH = {
+  off: " Read-through is off.",
+  unreachable: " Read-through is on for subscribers who can reach no source.",
+  all: " Read-through is on for every request.",
 };
 const TONES = {
-  stored: "good", logged_in: "good", udp: "good",
-  waiting: "warn", fetching: "warn", connecting: "warn", dropped: "warn",
+  stored: "good", logged_in: "good", udp: "good", moving: "good",
+  waiting: "warn", fetching: "warn", connecting: "warn", dropped: "warn", stalled: "warn",
   down: "bad", refused: "bad",
 };
 
@@ -30,6 +37,8 @@ const stateBadge = (state) => badge(state === "udp" ? "UDP only" : words(state),
 const reasonOf = ({ reason = "" }) => REASONS[reason] ?? words(reason);
 const action = (label, run, file) => button(label, () => run(file), `${label} ${nameOf(file)}`);
 
+const note = (text) => element("p", { class: "note" }, text);
+
 function fileActions(file) {
   if (blocked.has(file.hash)) return action("Unblock", unblock, file);
   return [pinned.has(file.hash) ? action("Unpin", unpin, file) : action("Pin", pin, file),
@@ -39,7 +48,25 @@ function fileActions(file) {
 function fetchProgress({ size, fetch }) {
   const share = Math.min(1, (fetch?.received_bytes ?? 0) / size);
   return [element("progress", { value: share, "aria-label": "Fetched" }),
-    `${Math.floor(100 * share)}\u00a0%`];
+    `${Math.floor(100 * share)}\u00a0%`,
+    fetch ? note(`${count(fetch.verified_parts)} of ${counted(fetch.parts, "part")} done`) : ""];
+}
+
+// A fetch has no figures while the cache prepares the file on disk.
+function fetchState({ fetch }) {
+  if (!fetch) return stateBadge("preparing");
+  return stateBadge(fetch.moving ? "moving" : "stalled");
+}
+
+function fetchDownloaders({ fetch }) {
+  if (!fetch) return "";
+  return [`${count(fetch.waiting)} waiting`, note(`${count(fetch.downloading)} taking parts`)];
+}
+
+function fetchSources({ fetch }) {
+  if (!fetch) return "";
+  return [`${count(fetch.transferring_from)} of ${count(fetch.sources)} sending`,
+    note(`queued at ${count(fetch.queued_at)}`)];
 }
 
 function serverNote(server) {
@@ -50,7 +77,10 @@ function serverNote(server) {
 
 const number = (title, show) => ({ title, kind: "number", show });
 const actions = (show) => ({ title: "Actions", kind: "actions", show });
-const NAME = { title: "File", kind: "name", show: (file) => quoted(nameOf(file), file.hash) };
+export const NAME = { title: "File", kind: "name",
+  show: (file) => quoted(nameOf(file), file.hash) };
+const HELD_NAME = { ...NAME,
+  show: (file) => [NAME.show(file), ...file.provisional ? [" ", badge("read through")] : []] };
 const SIZE = number("Size", (file) => bytes(file.size));
 const TIME = { title: "Time", show: (row) => moment(row.time) };
 const Q_NOW = number("Q now", (file) => count(file.requests));
@@ -68,7 +98,7 @@ const popular = new Table("popular", {
 const stored = new Table("stored", {
   key: fileKey,
   empty: "The cache is empty. It fetches a file once enough subscribers ask for it, or you pin it.",
-  columns: [NAME, SIZE, Q_NOW, Q_LAST,
+  columns: [HELD_NAME, SIZE, Q_NOW, Q_LAST,
     number("V now", (file) => bytes(file.uploaded_bytes)),
     number("V last", (file) => bytes(file.previous_uploaded_bytes)),
     number("Rank", (file) => file.pinned ? badge("pinned", "good") : digits(file.rank ?? 0)),
@@ -78,10 +108,10 @@ const stored = new Table("stored", {
 const fetches = new Table("fetches", {
   key: fileKey,
   empty: "Nothing is being fetched.",
-  columns: [NAME, SIZE, { title: "Progress", kind: "progress", show: fetchProgress },
-    number("Sources", (file) => count(file.fetch?.sources ?? 0)),
-    number("Sending", (file) => count(file.fetch?.transferring_from ?? 0)),
-    number("Queued at", (file) => count(file.fetch?.queued_at ?? 0)),
+  columns: [HELD_NAME, SIZE, { title: "Progress", kind: "progress", show: fetchProgress },
+    { title: "State", show: fetchState },
+    { title: "Downloaders", kind: "brief", show: fetchDownloaders },
+    { title: "Sources", kind: "brief", show: fetchSources },
     WHY_IT_CAME, actions(fileActions)],
 });
 
@@ -133,6 +163,7 @@ export function showTables({ index, cache, crawler }) {
   const interval = index.popular.data?.interval_seconds;
   fill(byId("interval"), interval ? ` of ${duration(interval)}` : "");
   fill(byId("strategy"), cache.status.data ? `, ${cache.status.data.strategy},` : "");
+  fill(byId("read-through"), READ_THROUGH[cache.status.data?.read_through] ?? "");
 
   const inState = (state) => ({ files }) => files.filter((file) => file.state === state);
   // Both intervals count, or the order would be chance each time that a new one opens.
