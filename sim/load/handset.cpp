@@ -71,8 +71,9 @@ void Handset::read_aich(const protocol::FileKey&, protocol::PartIndex,
   uplink_.when_through([done = std::move(done)] { done({}); });
 }
 
-void Handset::on_sent(const protocol::PeerKey& to, const protocol::FileKey&, const Sent& sent) {
-  handlers_.on_sent(to.user, sent.file_bytes);
+void Handset::on_sent(const protocol::PeerKey& to, const protocol::FileKey& file,
+                      const Sent& sent) {
+  handlers_.on_sent(to.user, file.hash, sent.file_bytes);
 }
 
 // Downloading.

@@ -27,7 +27,7 @@ class Handset : private protocol::Library, private protocol::DownloadStore {
   struct Handlers {
     std::function<void()> on_logged_in;
     std::function<void(const std::string& reason)> on_index_lost;
-    std::function<void(const protocol::UserHash& to, Bytes bytes)> on_sent;
+    std::function<void(const protocol::UserHash& to, const protocol::FileHash&, Bytes)> on_sent;
     // Only a handset that downloads needs these.
     std::function<void(const protocol::UserHash& from, Bytes bytes)> on_received;
     std::function<void()> on_bad_part;

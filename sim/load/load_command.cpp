@@ -24,6 +24,10 @@ protocol::HostAndPort index_of(const runtime::Config& site) {
   return {index.address.text(), index.port};
 }
 
+bool reads_all_through(const runtime::Config& site) {
+  return site.cache.read_through == runtime::ReadThrough::all;
+}
+
 /// Each of several sites may serve a part of the handsets' addresses alone.
 LoadTarget among_subscribers(LoadTarget target, const runtime::Config& site) {
   for (const protocol::AddressRange& range : site.subscribers) {
@@ -137,18 +141,20 @@ class LoadCommand final : public Command {
 
   [[nodiscard]] std::vector<LoadTarget> choose_targets(
       const std::optional<runtime::Config>& site) const {
-    const LoadTarget first = choose_target(choose_index(site));
+    const LoadTarget first = choose_target(choose_index(site), site && reads_all_through(*site));
     if (other_config_files_.empty()) return {first};
     if (!site) throw InputError("--also needs --config, for the first site");
     std::vector<LoadTarget> targets{among_subscribers(first, *site)};
     for (const std::string& file : other_config_files_) {
       const runtime::Config other = read_site(file);
-      targets.push_back(among_subscribers(choose_target(index_of(other)), other));
+      targets.push_back(
+          among_subscribers(choose_target(index_of(other), reads_all_through(other)), other));
     }
     return targets;
   }
 
-  [[nodiscard]] LoadTarget choose_target(const protocol::HostAndPort& index) const {
+  [[nodiscard]] LoadTarget choose_target(const protocol::HostAndPort& index,
+                                         bool reads_through) const {
     const auto addresses = protocol::AddressRange::parse(
         addresses_.empty() ? default_handset_addresses : runtime::trim(addresses_));
     if (!addresses) {
@@ -164,7 +170,7 @@ class LoadCommand final : public Command {
                       "that it can reach; give a range of this machine's with --addresses",
                       index.text()));
     }
-    return {index, *addresses};
+    return {index, *addresses, reads_through};
   }
 
   std::string scenario_name_ = "demo";

@@ -14,7 +14,9 @@ namespace {
 Table load_results(const LoadOutcome& outcome, const Cell& strategy) {
   Table table{.key = "results",
               .title = "Measured by the handsets",
-              .note = "Handset upload includes the seeds' and what went to fill the cache."};
+              .note =
+                  "Handset upload includes the seeds' and what went to the cache. A byte that "
+                  "was read through is neither a hit nor fill."};
   table.start_row();
   table.add({"strategy", "Strategy", Unit::text, true}, strategy);
   const auto add = [&](Column column, auto value) {
@@ -29,12 +31,17 @@ Table load_results(const LoadOutcome& outcome, const Cell& strategy) {
   add({"hits", "Hits", Unit::count, true}, outcome.hits);
   add({"request_hit_ratio", "Request hits", Unit::ratio, true},
       ratio(static_cast<double>(outcome.hits), static_cast<double>(outcome.requests)));
+  add({"requested_bytes", "Requested", Unit::bytes, true}, outcome.requested);
   add({"bytes_from_cache", "From the cache", Unit::bytes}, outcome.received.from_cache);
   add({"bytes_from_handsets", "From handsets", Unit::bytes}, outcome.received.from_handsets);
+  add({"read_through_bytes", "Read through", Unit::bytes, outcome.received.read_through == 0},
+      outcome.received.read_through);
   add({"byte_hit_ratio", "Byte hits", Unit::ratio}, outcome.received.byte_hit_ratio());
   add({"handset_upload_bytes", "Handset upload", Unit::bytes}, outcome.uploaded);
   add({"gprs_upload_bytes", "Over GPRS", Unit::bytes, true}, outcome.uploaded_over_gprs);
-  add({"fill_bytes", "Fill", Unit::bytes}, outcome.uploaded_to_cache);
+  add({"fill_bytes", "Fill", Unit::bytes}, outcome.fill());
+  add({"saved_ratio", "Saved", Unit::ratio},
+      ratio(outcome.saved(), static_cast<double>(outcome.received.total())));
   return table;
 }
 
@@ -60,7 +67,7 @@ Table load_times(const LoadOutcome& outcome) {
 }
 
 Chart load_hit_chart(const LoadOutcome& outcome, Time interval) {
-  Series series{.name = "From the cache"};
+  Series series{.name = "Hits"};
   for (std::size_t i = 0; i < outcome.by_interval.size(); ++i) {
     const Received& received = outcome.by_interval[i];
     if (received.total() == 0) continue;

@@ -8,6 +8,7 @@
 #include "paddock/sim/engine/parallel.hpp"
 #include "paddock/sim/load/address_pool.hpp"
 #include "paddock/sim/load/handset.hpp"
+#include "paddock/sim/load/read_through_ledger.hpp"
 
 namespace paddock::sim {
 namespace {
@@ -91,6 +92,10 @@ class LoadRun {
     return sites_[download % sites_.size()];
   }
 
+  [[nodiscard]] const protocol::FileHash& hash_of(std::size_t download) const {
+    return files_.at(workload_.downloads[download].file).shared.key.hash;
+  }
+
   /// Sites with the same range share it.
   AddressPool& addresses_of(const LoadTarget& site) {
     return addresses_.try_emplace(site.addresses, site.addresses).first->second;
@@ -120,7 +125,9 @@ class LoadRun {
     return {
         .on_index_lost = [this, &site](const std::string& reason) { on_index_lost(site, reason); },
         .on_sent =
-            [this, access](const protocol::UserHash& to, Bytes bytes) {
+            [this, access](const protocol::UserHash& to, const protocol::FileHash& file,
+                           Bytes bytes) {
+              if (is_cache(to)) read_throughs_.note_fetched(file, bytes);
               if (now() < model_.scenario.warm_up) return;
               outcome_.uploaded += bytes;
               if (access == Access::gprs) outcome_.uploaded_over_gprs += bytes;
@@ -186,11 +193,14 @@ class LoadRun {
     handlers.on_bad_part = [this] { ++outcome_.corrupt_parts; };
     handlers.on_ended = [this, number](Handset::Ending ending) { end_download(number, ending); };
     visit.handset.emplace(loop_, settings, std::move(handlers));
+    if (site_of(number).reads_through) read_throughs_.begin(hash_of(number), number);
     visit.handset->download(files_.at(download.file), download.bytes);
   }
 
   void end_download(std::size_t number, Handset::Ending ending) {
     Visit& visit = visits_.at(number);
+    visit.received.read_through =
+        read_throughs_.end(hash_of(number), number, visit.received.from_cache);
     record(workload_.downloads[number], visit, ending);
     context_.progress.advance(1);
     visit.departure.emplace(loop_, [this, number] {
@@ -215,7 +225,9 @@ class LoadRun {
     if (download.time < model_.scenario.warm_up) return;
     ++outcome_.requests;
     outcome_.received += visit.received;
-    if (ending != Handset::Ending::failed && visit.received.from_handsets == 0) ++outcome_.hits;
+    outcome_.requested += download.bytes;
+    const bool cost_upload = visit.received.from_handsets + visit.received.read_through > 0;
+    if (ending != Handset::Ending::failed && !cost_upload) ++outcome_.hits;
     if (ending == Handset::Ending::verified) {
       outcome_.download_times.at(static_cast<std::size_t>(download.access))
           .push_back(now() - visit.arrived);
@@ -233,6 +245,7 @@ class LoadRun {
   GeneratedFiles files_;
   std::map<protocol::AddressRange, AddressPool> addresses_;
   LoadOutcome outcome_;
+  ReadThroughLedger read_throughs_;
   std::set<protocol::UserHash> users_;
   std::size_t seed_logins_ = 0;
   std::optional<runtime::TimePoint> started_at_;

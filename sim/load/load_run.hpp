@@ -10,6 +10,9 @@ struct LoadTarget {
   protocol::HostAndPort index;
   /// Addresses of this machine, for the handsets.
   protocol::AddressRange addresses;
+  /// Its cache reads every request through. Handsets can all reach each other, so no other setting
+  /// reads anything through for them.
+  bool reads_through = false;
 };
 
 /// Plays the requests of the first run of `compare` against running services. Each is a new

@@ -59,15 +59,38 @@ def test_the_real_services_and_the_simulator_agree(make_site, tmp_path):
         return report_of(simulator("compare", path, *options, *more))["results"][0]
 
     simulated = simulate()
-    print(f"live {live['byte_hit_ratio']:.3f}, simulated {simulated['byte_hit_ratio']:.3f}")
     assert live["downloads_verified"] == live["requests"] == simulated["requests"]
-    assert live["byte_hit_ratio"] == pytest.approx(simulated["byte_hit_ratio"], abs=0.05)
+    for ratio in ("byte_hit_ratio", "saved_ratio"):
+        print(f"{ratio}: live {live[ratio]:.3f}, simulated {simulated[ratio]:.3f}")
+        assert live[ratio] == pytest.approx(simulated[ratio], abs=0.05)
+    # The handsets can all reach each other, so by default nothing is read through.
+    assert live["read_through_bytes"] == site.metric("cache", "cache_read_throughs_total") == 0
     # Replacement mattered: the cache was filled several times, and a larger one does better.
     assert live["fill_bytes"] > 2 * 600_000
     assert simulate("--capacity", "1 GiB")["byte_hit_ratio"] > live["byte_hit_ratio"] + 0.1
     # The cache's own books agree with the handsets'.
-    served = site.api("cache", "status")["served_bytes"]
-    assert live["bytes_from_cache"] == pytest.approx(served, rel=0.01)
+    books = site.api("cache", "status")
+    assert live["bytes_from_cache"] == pytest.approx(books["served_bytes"], rel=0.01)
+    saved = live["saved_ratio"] * live["requested_bytes"]
+    assert saved == pytest.approx(books["uplink_saved_bytes"], rel=0.02)
+
+
+def test_a_byte_that_was_read_through_is_neither_a_hit_nor_fill(make_site):
+    cache = {
+        "read_through": "all",
+        "interval": "1s",
+        "reask_interval": "1s",
+        "fetch_patience": "1m",
+    }
+    site = make_site({"cache": cache}).start("index", "cache")
+    options = ("--set", "load.seeds=1", "--duration", "5m", "--json")
+    result = report_of(site.run("paddock-sim", "load", "demo-release", *options))["results"][0]
+    size, crowd = 12_000_000, result["requests"]
+    assert result["downloads_verified"] == crowd > 1
+    assert result["bytes_from_cache"] == result["requested_bytes"] == crowd * size
+    assert result["read_through_bytes"] == result["handset_upload_bytes"] == size
+    assert (result["fill_bytes"], result["hits"]) == (0, crowd - 1)
+    assert result["byte_hit_ratio"] == result["saved_ratio"] == pytest.approx(1 - 1 / crowd, 1e-4)
 
 
 @pytest.mark.parametrize("slow", ["downlink", "uplink"])

@@ -3,6 +3,7 @@
 #include "paddock/sim/load/address_pool.hpp"
 #include "paddock/sim/load/generated_file.hpp"
 #include "paddock/sim/load/part_hasher.hpp"
+#include "paddock/sim/load/read_through_ledger.hpp"
 
 namespace paddock::sim {
 namespace {
@@ -34,6 +35,22 @@ TEST(AddressPool, SkipsUnusableAddressesAndReusesOnlyWhenItMust) {
   EXPECT_EQ(pool.take().value().text(), "127.0.2.1");
   EXPECT_EQ(pool.take(), first);
   EXPECT_EQ(pool.take(), std::nullopt);
+}
+
+TEST(ReadThroughLedger, PutsAFetchDownToTheOldestDownloadOfItsFile) {
+  const protocol::FileHash song = generate_file("song", 1, 1).shared.key.hash;
+  const protocol::FileHash film = generate_file("film", 2, 2).shared.key.hash;
+  ReadThroughLedger ledger;
+  ledger.begin(film, 0);
+  ledger.note_fetched(song, 7);  // for nobody
+  ledger.begin(song, 1);
+  ledger.begin(song, 2);
+  ledger.note_fetched(song, 60);
+  EXPECT_EQ(ledger.end(song, 1, 50), 50U);  // it gave up before it took the rest
+  ledger.note_fetched(song, 40);
+  EXPECT_EQ(ledger.end(song, 2, 100), 40U);
+  EXPECT_EQ(ledger.end(film, 0, 100), 0U);
+  EXPECT_EQ(ledger.end(song, 3, 100), 0U);
 }
 
 }  // namespace
