@@ -2,12 +2,11 @@
 #include <nlohmann/json.hpp>
 
 #include "paddock/cli/command/command.hpp"
-#include "paddock/cli/demo/demo_site.hpp"
 #include "paddock/cli/demo/demo_summary.hpp"
 #include "paddock/cli/demo/kept_demo.hpp"
+#include "paddock/cli/demo/side_by_side.hpp"
 #include "paddock/cli/process/stop_signals.hpp"
 #include "paddock/cli/terminal/output.hpp"
-#include "paddock/cli/terminal/progress_line.hpp"
 #include "paddock/protocol/core/decimal.hpp"
 
 namespace paddock::cli {
@@ -18,7 +17,8 @@ constexpr std::string_view demo_introduction = R"({}
 Simulated GPRS and DSL subscribers download songs, pictures and games from each
 other, as real eD2k clients of the real services on loopback. The same evening
 is played twice, side by side: with the cache, and without one.
-Four hours pass in about 20 seconds.
+Then a crowd wants a new release, also with a cache that reads it through.
+It all takes about half a minute.
 
 )";
 
@@ -43,14 +43,6 @@ Next: 'paddock demo --keep' shows this on the dashboard, 'paddock up' serves rea
 clients, and 'paddock-sim compare' finds the strategy and the disk that suit
 your own network.
 )";
-
-void show_demo_progress(ProgressLine& line, const DemoSite::Progress& with,
-                        const DemoSite::Progress& without) {
-  if (with.planned == 0) return line.show(0, "starting the services");
-  line.show(static_cast<double>(with.ended + without.ended) / static_cast<double>(2 * with.planned),
-            fmt::format("{:3} online, {:3} verified, {:2.0f} % from the cache", with.online,
-                        with.verified, 100 * with.byte_hit_ratio));
-}
 
 class DemoCommand final : public Command {
  public:
@@ -85,7 +77,8 @@ class DemoCommand final : public Command {
       print(is_lone() ? fmt::format(demo_introduction, title)
                       : fmt::format(sites_introduction, title, sites_));
     }
-    const std::optional<Json> summary = play(loop, *seed);
+    const std::optional<Json> summary =
+        is_lone() ? play_lone(loop, stop, *seed) : play_sites(loop, *seed);
     if (!summary) {
       complain("interrupted");
       return exit_by_signal(stop.caught());
@@ -97,27 +90,36 @@ class DemoCommand final : public Command {
   [[nodiscard]] bool is_lone() const { return sites_ == 1; }
 
   /// Nothing if the loop was stopped early.
-  std::optional<Json> play(runtime::EventLoop& loop, std::uint64_t seed) const {
+  static std::optional<Json> play_lone(runtime::EventLoop& loop, const StopSignals& stop,
+                                       std::uint64_t seed) {
     const ScratchFolder folder;
-    int running = 2;
-    const auto on_finished = [&] {
-      if (--running == 0) loop.stop();
+    const auto site = [&](const char* name, bool has_cache,
+                          std::optional<runtime::ReadThrough> release = {}) {
+      return DemoSite::Settings{
+          .folder = folder.path() / name, .has_cache = has_cache, .seed = seed, .release = release};
     };
-    std::optional<DemoNats> nats;
-    if (!is_lone()) nats.emplace(loop, folder.path());
-    // With and without what is on show: the cache, or the joining of sites.
-    DemoSite with(loop,
-                  {folder.path() / "with", true, seed, false, sites_, nats ? nats->url() : ""},
-                  on_finished);
-    DemoSite without(loop, {folder.path() / "without", !is_lone(), seed, false, sites_},
-                     on_finished);
-    ProgressLine line;
-    runtime::Timer redraw(loop,
-                          [&] { show_demo_progress(line, with.progress(), without.progress()); });
-    redraw.start_every(std::chrono::milliseconds(200));
-    loop.run();
-    if (running > 0) return std::nullopt;
-    return (is_lone() ? summarise_demo : summarise_sites_demo)(with.report(), without.report());
+    const auto evening = play_side_by_side(loop, {site("with", true), site("without", false)});
+    if (!evening || stop.caught() != 0) return std::nullopt;
+    const runtime::ReadThrough usual = runtime::CacheConfig().read_through;
+    const auto release = play_side_by_side(
+        loop, {site("release-all", true, runtime::ReadThrough::all),
+               site("release-with", true, usual), site("release-without", false, usual)});
+    if (!release) return std::nullopt;
+    return summarise_demo(evening->at(0), evening->at(1),
+                          {.read_through = release->at(0),
+                           .with_cache = release->at(1),
+                           .without_cache = release->at(2)});
+  }
+
+  std::optional<Json> play_sites(runtime::EventLoop& loop, std::uint64_t seed) const {
+    const ScratchFolder folder;
+    DemoNats nats(loop, folder.path());
+    const auto reports = play_side_by_side(
+        loop,
+        {{.folder = folder.path() / "with", .seed = seed, .sites = sites_, .nats_url = nats.url()},
+         {.folder = folder.path() / "without", .seed = seed, .sites = sites_}});
+    if (!reports) return std::nullopt;
+    return summarise_sites_demo(reports->at(0), reports->at(1));
   }
 
   [[nodiscard]] int report(const Json& summary) const {
@@ -129,10 +131,15 @@ class DemoCommand final : public Command {
             (is_lone() ? demo_summary_text : sites_summary_text)(summary));
     }
     for (const auto& [key, site] :
-         {std::pair("with_cache", "with the cache"), std::pair("without_cache", "without a cache"),
-          std::pair("joined", "joined"), std::pair("independent", "independent")}) {
-      if (!summary.contains(key)) continue;
-      for (const Json& warning : summary.at(key).at("warnings")) {
+         {std::pair("/with_cache", "with the cache"),
+          std::pair("/without_cache", "without a cache"),
+          std::pair("/release/with_cache", "the release with the cache"),
+          std::pair("/release/without_cache", "the release without a cache"),
+          std::pair("/release/read_through", "the release with read-through"),
+          std::pair("/joined", "joined"), std::pair("/independent", "independent")}) {
+      const Json::json_pointer path(key);
+      if (!summary.contains(path)) continue;
+      for (const Json& warning : summary.at(path).at("warnings")) {
         complain(fmt::format("{}: {}", site, warning.get<std::string>()));
       }
     }

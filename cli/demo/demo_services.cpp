@@ -23,6 +23,8 @@ cache:
   interval: {interval}ms
   reask_interval: {reask_interval}ms
   stall_timeout: 1m
+  fetch_patience: {fetch_patience}ms
+  min_fetch_rate: {min_fetch_rate}
 )";
 
 // The caches are those that sim/scenarios/demo.yaml and demo-sites.yaml describe.
@@ -36,6 +38,9 @@ subscribers: [127.0.0.0/24, 127.{block}.0.0/16]
 cluster:
   nats: [{nats}]
 )";
+
+// Finding a source and dialling it take real time, which no speed-up shortens.
+constexpr runtime::Duration least_fetch_patience = std::chrono::milliseconds(500);
 
 std::filesystem::path find_nats_server() {
   // Where Debian puts it, which is not on an ordinary user's PATH.
@@ -60,17 +65,25 @@ runtime::Config DemoServices::write_config(const Settings& settings) const {
   // The handsets of `paddock-sim load` have their addresses from 127.64.0.0 up.
   constexpr std::size_t first_block = 64;
   const runtime::CacheConfig usual;
+  const runtime::Duration patience =
+      std::max(usual.fetch_patience / settings.speed_up, least_fetch_patience);
   std::string text = fmt::format(
       demo_config, fmt::arg("index", ports_.address(0)), fmt::arg("index_admin", ports_.address(1)),
       fmt::arg("cache", ports_.address(2)), fmt::arg("cache_admin", ports_.address(3)),
       fmt::arg("crawler_admin", ports_.address(5)),
       fmt::arg("interval", usual.interval.count() / settings.speed_up),
-      fmt::arg("reask_interval", usual.reask_interval.count() / settings.speed_up));
-  text += settings.number == 0
-              ? std::string(lone_site_config)
-              : fmt::format(numbered_site_config, fmt::arg("number", settings.number),
-                            fmt::arg("block", first_block + settings.number),
-                            fmt::arg("nats", settings.nats_url));
+      fmt::arg("reask_interval", usual.reask_interval.count() / settings.speed_up),
+      fmt::arg("fetch_patience", patience.count()),
+      fmt::arg("min_fetch_rate", usual.min_fetch_rate * static_cast<unsigned>(settings.speed_up)));
+  if (settings.read_through) {
+    text += fmt::format("  read_through: {}\n", to_string(*settings.read_through));
+  } else if (settings.number == 0) {
+    text += lone_site_config;
+  } else {
+    text += fmt::format(numbered_site_config, fmt::arg("number", settings.number),
+                        fmt::arg("block", first_block + settings.number),
+                        fmt::arg("nats", settings.nats_url));
+  }
   std::filesystem::create_directories(settings.folder);
   runtime::File(config_file_, runtime::File::Mode::write).write(0, protocol::bytes_of(text));
   return runtime::load_config(config_file_, policy::strategy_names());

@@ -17,6 +17,8 @@ class DemoServices {
     std::size_t number = 0;
     /// Empty for a site on its own.
     std::string nats_url;
+    /// If set, the cache has this and otherwise the default settings, not those of a scenario.
+    std::optional<runtime::ReadThrough> read_through;
   };
 
   DemoServices(runtime::EventLoop& loop, const Settings& settings,

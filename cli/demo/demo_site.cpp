@@ -29,11 +29,12 @@ DemoSite::DemoSite(runtime::EventLoop& loop, Settings settings, std::function<vo
   for (std::size_t number = 1; number <= settings_.sites; ++number) {
     const DemoServices::Settings site{
         .folder = is_lone ? settings_.folder : settings_.folder / std::to_string(number),
-        .speed_up = settings_.is_kept ? kept_demo_speed_up : demo_speed_up,
+        .speed_up = speed_up(),
         .has_cache = settings_.has_cache,
         .has_crawler = settings_.is_kept,
         .number = is_lone ? 0 : number,
-        .nats_url = settings_.nats_url};
+        .nats_url = settings_.nats_url,
+        .read_through = settings_.release};
     sites_.push_back(std::make_unique<DemoServices>(loop, site, on_healthy));
   }
 }
@@ -60,9 +61,20 @@ bool DemoSite::is_joined() const {
          });
 }
 
+int DemoSite::speed_up() const {
+  if (settings_.is_kept) return kept_demo_speed_up;
+  return settings_.release ? release_speed_up : demo_speed_up;
+}
+
+std::vector<std::string> DemoSite::scenario_arguments() const {
+  if (settings_.release) return {"load", "demo-release", "--set", "load.seeds=1"};
+  return {"load", sites_.size() == 1 ? "demo" : "demo-sites"};
+}
+
 void DemoSite::start_handsets() {
-  load_.arguments = {"load", sites_.size() == 1 ? "demo" : "demo-sites", "--seed",
-                     std::to_string(settings_.seed), "--json"};
+  load_.arguments = scenario_arguments();
+  load_.arguments.insert(load_.arguments.end(),
+                         {"--seed", std::to_string(settings_.seed), "--json"});
   for (const auto& site : sites_) {
     load_.arguments.insert(load_.arguments.end(),
                            {site == sites_.front() ? "--config" : "--also", site->config_file()});

@@ -8,6 +8,8 @@ namespace paddock::cli {
 
 /// How much faster than real time the demo runs.
 inline constexpr int demo_speed_up = 750;
+/// A new release is over sooner, and turns on shorter delays.
+inline constexpr int release_speed_up = 400;
 /// Slow enough to watch, and to leave running.
 inline constexpr int kept_demo_speed_up = 150;
 
@@ -24,6 +26,8 @@ class DemoSite {
     std::size_t sites = 1;
     /// Joins the sites.
     std::string nats_url;
+    /// If set, a new release is played instead, against a default cache with this `read_through`.
+    std::optional<runtime::ReadThrough> release;
   };
 
   struct Progress {
@@ -51,6 +55,8 @@ class DemoSite {
  private:
   void start_once_joined();
   [[nodiscard]] bool is_joined() const;
+  [[nodiscard]] int speed_up() const;
+  [[nodiscard]] std::vector<std::string> scenario_arguments() const;
   void start_handsets();
 
   runtime::EventLoop& loop_;

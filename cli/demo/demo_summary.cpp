@@ -3,6 +3,9 @@
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
+#include <array>
+#include <cmath>
+
 #include "paddock/cli/terminal/output.hpp"
 #include "paddock/runtime/text/units.hpp"
 
@@ -22,6 +25,25 @@ Json demo_figures(const Json& report) {
 bool is_all_verified(const Json& figures) {
   return figures.at("downloads_verified") == figures.at("downloads_started") &&
          figures.at("corrupt_parts") == 0;
+}
+
+double upload_saved_ratio(const Json& with, const Json& without) {
+  const double before = without.at("handset_upload_bytes");
+  return before > 0 ? 1 - with.at("handset_upload_bytes").get<double>() / before : 0;
+}
+
+Json release_figures(const ReleaseReports& reports) {
+  Json release{{"without_cache", demo_figures(reports.without_cache)},
+               {"with_cache", demo_figures(reports.with_cache)},
+               {"read_through", demo_figures(reports.read_through)}};
+  for (Json& figures : release) {
+    // Every request is for the whole of the one file.
+    const double size = figures.value("requested_bytes", 0.0) / figures.value("requests", 1.0);
+    const double sent = figures.at("handset_upload_bytes");
+    figures["copies_sent"] = size > 0 ? sent / size : 0;
+    figures["upload_saved_ratio"] = upload_saved_ratio(figures, release.at("without_cache"));
+  }
+  return release;
 }
 
 std::string as_size(const Json& value) { return runtime::format_size(value); }
@@ -76,6 +98,41 @@ std::string demo_table(const Json& without, const Json& with) {
          row("Mean download time on DSL", "dsl_mean_download_seconds", as_minutes);
 }
 
+std::string release_table(const Json& release) {
+  const auto line = [](std::string_view title, const auto& cell) {
+    return fmt::format("  {:<25}{:>15}{:>17}{}\n", title, cell(0), cell(1),
+                       styled(Style::bold, fmt::format("{:>19}", cell(2))));
+  };
+  const std::array titles{"without a cache", "default cache", "read_through: all"};
+  const std::array runs{&release.at("without_cache"), &release.at("with_cache"),
+                        &release.at("read_through")};
+  const auto row = [&](std::string_view title, const char* key, auto format) {
+    return line(title, [&](std::size_t i) { return format(runs.at(i)->at(key)); });
+  };
+  const auto as_copies = [](const Json& value) {
+    return fmt::format("{:.1f}", value.get<double>());
+  };
+  return "A new release, which one handset has and a crowd wants within ten minutes:\n\n" +
+         line("", [&](std::size_t i) { return titles.at(i); }) +
+         line("Downloads verified", [&](std::size_t i) { return verified_count(*runs.at(i)); }) +
+         row("Handset upload", "handset_upload_bytes", as_size) +
+         row("  in copies of the file", "copies_sent", as_copies) +
+         row("Received from the cache", "bytes_from_cache", as_size) +
+         row("Mean download time", "gprs_mean_download_seconds", as_minutes);
+}
+
+std::string release_verdict(const Json& release) {
+  const auto change = [&](const char* run) {
+    const double saved = release.at(run).at("upload_saved_ratio");
+    return fmt::format("{:.0f} % {}", 100 * std::abs(saved), saved < 0 ? "more" : "less");
+  };
+  const std::string verdict =
+      fmt::format("Handsets uploaded {} by default, and {} with read-through.",
+                  change("with_cache"), change("read_through"));
+  const bool has_saved = release.at("read_through").at("upload_saved_ratio") > 0;
+  return (has_saved ? styled(Style::good, verdict) : verdict) + '\n';
+}
+
 std::string demo_verdict(double saved) {
   constexpr std::size_t width = 40;
   if (saved <= 0) return "The cache saved the handsets no upload in this run.\n";
@@ -88,22 +145,26 @@ std::string demo_verdict(double saved) {
 
 }  // namespace
 
-Json summarise_demo(const Json& with_cache, const Json& without_cache) {
+Json summarise_demo(const Json& with_cache, const Json& without_cache,
+                    const ReleaseReports& release) {
   const Json with = demo_figures(with_cache);
   const Json without = demo_figures(without_cache);
-  const double before = without.at("handset_upload_bytes");
-  const double after = with.at("handset_upload_bytes");
-  return {{"verified", is_all_verified(with) && is_all_verified(without)},
-          {"upload_saved_ratio", before > 0 ? 1 - after / before : 0},
+  const Json crowd = release_figures(release);
+  return {{"verified", is_all_verified(with) && is_all_verified(without) &&
+                           std::all_of(crowd.begin(), crowd.end(), is_all_verified)},
+          {"upload_saved_ratio", upload_saved_ratio(with, without)},
           {"with_cache", with},
-          {"without_cache", without}};
+          {"without_cache", without},
+          {"release", crowd}};
 }
 
 std::string demo_summary_text(const Json& summary) {
-  std::string table = demo_table(summary.at("without_cache"), summary.at("with_cache"));
+  const std::string evening = demo_table(summary.at("without_cache"), summary.at("with_cache"));
+  const Json& release = summary.at("release");
   // Downloads that failed would pass for a saving.
-  if (!summary.at("verified")) return table;
-  return table + '\n' + demo_verdict(summary.at("upload_saved_ratio"));
+  if (!summary.at("verified")) return evening + '\n' + release_table(release);
+  return evening + '\n' + demo_verdict(summary.at("upload_saved_ratio")) + '\n' +
+         release_table(release) + '\n' + release_verdict(release);
 }
 
 Json summarise_sites_demo(const Json& joined, const Json& independent) {

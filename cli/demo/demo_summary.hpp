@@ -4,8 +4,17 @@
 
 namespace paddock::cli {
 
-/// Sets two reports of `paddock-sim load` side by side. This is what `demo --json` prints.
-Json summarise_demo(const Json& with_cache, const Json& without_cache);
+/// The reports of `paddock-sim load` on a new release.
+struct ReleaseReports {
+  const Json& read_through;
+  const Json& with_cache;
+  const Json& without_cache;
+};
+
+/// Sets the two reports of an evening side by side, and those of a release. This is what
+/// `demo --json` prints.
+Json summarise_demo(const Json& with_cache, const Json& without_cache,
+                    const ReleaseReports& release);
 
 std::string demo_summary_text(const Json& summary);
 

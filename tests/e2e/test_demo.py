@@ -43,6 +43,16 @@ def test_the_demo_shows_what_the_cache_saves(tmp_path):
     assert re.search(
         r"from the cache +0 B +([\d.]+ MiB)\n +in its usage records +0 B +\1\n", output
     )
+
+    release = output[output.index("A new release, which") :]
+    crowd = int(re.search(r"Downloads verified +(\d+) of \1 +\1 of \1 +\1 of \1\n", release)[1])
+    copies = re.search(r"in copies of the file +(\S+) +(\S+) +(\S+)\n", release).groups()
+    no_cache, default, read_through = map(float, copies)
+    assert no_cache == pytest.approx(crowd, abs=0.3) and crowd >= 8
+    # A cache that is too late for the crowd still fetches a copy of its own.
+    assert read_through < 1.3 < default < no_cache + 1.3
+    saved = int(re.search(r"(\d+) % less with read-through", release)[1])
+    assert saved == pytest.approx(100 * (1 - read_through / no_cache), abs=2)
     assert "% from the cache" in progress
     assert "\x1b" not in output + progress
     assert not list(scratch.iterdir())
@@ -94,4 +104,5 @@ def test_a_failed_download_fails_the_demo(tmp_path):
         output, errors = demo.communicate(timeout=60)
     assert demo.returncode == 1
     assert json.loads(output)["verified"] is False
-    assert "1 of 2 downloads failed" in errors
+    assert "with the cache: 1 of 2 downloads failed" in errors
+    assert "the release with read-through: 1 of 2 downloads failed" in errors
