@@ -2,8 +2,6 @@
 
 import time
 
-import pytest
-
 from support.amule import AMule
 from support.caching import state_of
 from support.crowd import wait_for_offers
@@ -26,7 +24,9 @@ def slow_seed(network, site, file, rate):
 
 
 def test_a_firewalled_client_gets_an_unpopular_file_from_another_by_default(network, make_site):
-    file = SharedFile("family picnic.avi", PART + 2_000_000)
+    # A firewalled aMule 2.3.3 loses minutes to each of its stalls, which are the likelier the more it
+    # downloads.
+    file = SharedFile("family picnic.jpg", 600_000)
     site = start_site(network, make_site)
     owner = AMule(network.host(), site.index, [file], firewalled=True)
     asker = AMule(network.host(), site.index, firewalled=True)
@@ -54,23 +54,40 @@ def test_clients_with_a_firewall_between_them_exchange_files(network, make_site)
     assert asker.wait_for(song, 90) == song.data
 
 
-@pytest.mark.parametrize("firewalled", [False, True])
-def test_a_waiter_is_called_after_the_cache_is_killed_in_mid_fetch(network, make_site, firewalled):
+def test_a_waiter_is_called_after_the_cache_is_killed_in_mid_fetch(network, make_site):
     file = SharedFile("interrupted release.avi", 2 * PART + 500_000)
     site = start_site(network, make_site, read_through="all")
     seed = slow_seed(network, site, file, 1_000_000)
     seed.stop_at = PART + 2_000_000
-    client = AMule(network.host(), site.index, firewalled=firewalled)
+    client = AMule(network.host(), site.index)
     client.wait_for_login()
     client.add(file)
-    wait_until(lambda: site.metric("cache", "cache_served_bytes_total") >= PART, "a part", 240)
+    wait_until(lambda: site.metric("cache", "cache_served_bytes_total") >= PART, "a part", 120)
     wait_until(lambda: fetch_of(site, file).get("waiting"), "the client to wait")
 
     site.kill("cache")
     seed.stop_at = None
     site.start("cache")
-    assert client.wait_for(file, 300) == file.data
+    assert client.wait_for(file, 180) == file.data
     assert seed.sent < file.size + PART / 2
+
+
+def test_a_firewalled_waiter_is_called_and_woken_after_a_restart(network, make_site):
+    file = SharedFile("awaited release.avi", PART + 500_000)
+    site = start_site(network, make_site, read_through="all")
+    seed = slow_seed(network, site, file, 5_000_000)
+    seed.stop_at = 0
+    client = AMule(network.host(), site.index, firewalled=True)
+    client.wait_for_login()
+    client.add(file)
+    wait_until(lambda: fetch_of(site, file).get("waiting"), "the client to wait", 60)
+
+    assert site.stop("cache") == 0
+    seed.stop_at = None
+    site.start("cache")
+    wait_until(
+        lambda: site.metric("cache", "cache_served_bytes_total"), "its download to begin", 150
+    )
 
 
 def test_a_client_that_came_after_an_eviction_takes_the_file_when_it_is_back(network, make_site):

@@ -85,6 +85,7 @@ void Supplier::on_lost() {
 
 void Supplier::on_invited() {
   has_invited_ = true;
+  rest_until_ = {};
   // It has taken us out of its queue, and waits to be asked.
   if (slot_ != Slot::asked) return;
   slot_ = Slot::none;
