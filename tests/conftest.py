@@ -1,5 +1,6 @@
 import pytest
 
+from support.amule_faults import pytest_runtest_call, pytest_terminal_summary  # noqa: F401
 from support.nats import Cable, Nats
 from support.netns import Network, why_no_namespaces
 from support.nginx import Nginx

@@ -83,14 +83,16 @@ class AMule:
                 required=int(require_obfuscation),
             )
         )
-        servers = server if isinstance(server, list) else [server]
-        (self.folder / "server.met").write_bytes(server_list(servers, require_obfuscation))
+        self.servers = server if isinstance(server, list) else [server]
+        self.is_firewalled = firewalled
+        (self.folder / "server.met").write_bytes(server_list(self.servers, require_obfuscation))
         if firewalled:
             host.firewall("tcp dport 4662 reject with tcp reset\nudp dport 4672 drop")
         self.environment = {**os.environ, "HOME": str(self.folder), "LC_ALL": "C.UTF-8"}
         with open(self.folder / "output.log", "wb") as log:
             options = dict(stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=self.environment)
             self.process = host.start(program("amuled"), "-c", self.folder, "-o", **options)
+        host.amule = self
 
     def command(self, *commands):
         """Commands given together share one session, which `download N` needs."""

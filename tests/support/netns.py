@@ -39,6 +39,7 @@ class Host:
         self.namespace, self.address, self.folder = namespace, address, folder
         self.prefix = ["ip", "netns", "exec", namespace]
         self.processes = []
+        self.amule = None
 
     def run(self, *command, **options):
         command = [*self.prefix, *map(str, command)]

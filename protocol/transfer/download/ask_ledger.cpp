@@ -3,6 +3,14 @@
 #include <algorithm>
 
 namespace paddock::protocol {
+namespace {
+
+/// Where the user's score is, or belongs.
+auto place_of(auto& scores, const UserHash& user) {
+  return std::ranges::lower_bound(scores, user, {}, [](const auto& score) { return score.user; });
+}
+
+}  // namespace
 
 bool AskLedger::may_ask(const UserHash& user, TimePoint now) const {
   constexpr int banning_score = 10;
@@ -16,7 +24,7 @@ int AskLedger::record(const UserHash& user, TimePoint now) {
 }
 
 void AskLedger::restore(const UserHash& user, int points, TimePoint asked_at) {
-  auto place = std::ranges::lower_bound(scores_, user, {}, &Score::user);
+  auto place = place_of(scores_, user);
   if (place == scores_.end() || place->user != user) place = scores_.emplace(place);
   *place = {user, points, asked_at};
 }
@@ -26,7 +34,7 @@ void AskLedger::forget_old(TimePoint now) {
 }
 
 int AskLedger::points_after_asking(const UserHash& user, TimePoint now) const {
-  const auto found = std::ranges::lower_bound(scores_, user, {}, &Score::user);
+  const auto found = place_of(scores_, user);
   if (found == scores_.end() || found->user != user) return 0;
   if (std::ranges::find(exempt_, user) != exempt_.end()) return 0;
   const Score& score = *found;
