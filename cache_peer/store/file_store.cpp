@@ -19,7 +19,6 @@ namespace fs = std::filesystem;
 using protocol::ByteRange;
 using protocol::Bytes;
 using protocol::ByteView;
-using runtime::File;
 
 constexpr std::uint64_t crc_size = 4;
 constexpr std::string_view sums_suffix = ".sums";
@@ -45,9 +44,10 @@ Bytes crcs_of(ByteView data) {
   return out.take();
 }
 
-Bytes read_stored(const fs::path& path, std::uint64_t offset, std::uint64_t length) {
+Bytes read_stored(const Disk& disk, const fs::path& path, std::uint64_t offset,
+                  std::uint64_t length) {
   try {
-    return File(path, File::Mode::read).read(offset, length);
+    return disk.read(path, offset, length);
   } catch (const std::system_error& error) {
     if (error.code() == std::errc::no_such_file_or_directory ||
         error.code() == std::errc::io_error) {
@@ -68,14 +68,14 @@ std::optional<FileKey> key_in_name(std::string_view name) {
 
 }  // namespace
 
-FileStore::FileStore(fs::path folder) : folder_(std::move(folder)) {
+FileStore::FileStore(const Disk& disk, fs::path folder) : disk_(disk), folder_(std::move(folder)) {
   runtime::make_data_folder(folder_);
 }
 
 void FileStore::create(const FileKey& file) const {
   fs::create_directories(path_of(file).parent_path());
-  File(path_of(file), File::Mode::write).allocate(file.size);
-  File(sums_path_of(file), File::Mode::write).allocate(leaf_position(file, file.size));
+  disk_.allocate(path_of(file), file.size);
+  disk_.allocate(sums_path_of(file), leaf_position(file, file.size));
 }
 
 void FileStore::move_in(const FileKey& file, const fs::path& path) const {
@@ -89,21 +89,21 @@ void FileStore::move_in(const FileKey& file, const fs::path& path) const {
 }
 
 void FileStore::write(const FileKey& file, std::uint64_t offset, ByteView data) const {
-  File(path_of(file), File::Mode::write).write(offset, data);
+  disk_.write(path_of(file), offset, data);
 }
 
 protocol::PartHash FileStore::seal_part(const FileKey& file, protocol::PartIndex part) const {
   const ByteRange range = file.range_of(part);
-  File content(path_of(file), File::Mode::read);
-  const Bytes data = content.read(range.start, range.length());
+  const fs::path content = path_of(file);
+  const Bytes data = disk_.read(content, range.start, range.length());
 
   protocol::Writer leaves;
   for (const protocol::AichHash& leaf : protocol::aich_leaves(data)) leaves.digest(leaf);
-  File sums(sums_path_of(file), File::Mode::write);
-  sums.write(chunks_in(range.start) * crc_size, crcs_of(data));
-  sums.write(leaf_position(file, range.start), leaves.take());
-  content.sync();
-  sums.sync();
+  const fs::path sums = sums_path_of(file);
+  disk_.write(sums, chunks_in(range.start) * crc_size, crcs_of(data));
+  disk_.write(sums, leaf_position(file, range.start), leaves.take());
+  disk_.sync(content);
+  disk_.sync(sums);
   return protocol::hash_part(data);
 }
 
@@ -116,9 +116,9 @@ Bytes FileStore::read(const FileKey& file, ByteRange range) const {
   const std::uint64_t first_chunk = range.start / chunk_size;
   const ByteRange covering{first_chunk * chunk_size,
                            std::min(file.size, chunks_in(range.end) * chunk_size)};
-  Bytes data = read_stored(path_of(file), covering.start, covering.length());
+  Bytes data = read_stored(disk_, path_of(file), covering.start, covering.length());
   const Bytes crcs = crcs_of(data);
-  if (crcs != read_stored(sums_path_of(file), first_chunk * crc_size, crcs.size())) {
+  if (crcs != read_stored(disk_, sums_path_of(file), first_chunk * crc_size, crcs.size())) {
     throw DamagedFile(fmt::format("{} was altered between bytes {} and {}", path_of(file).string(),
                                   covering.start, covering.end));
   }
@@ -128,12 +128,12 @@ Bytes FileStore::read(const FileKey& file, ByteRange range) const {
   return data;
 }
 
-WarmFile FileStore::open_warm(const FileKey& file) const {
-  return {file.size, path_of(file), sums_path_of(file)};
+PageCacheFile FileStore::open_cached(const FileKey& file) const {
+  return {file.size, disk_.open_cached(path_of(file)), disk_.open_cached(sums_path_of(file))};
 }
 
 std::vector<protocol::AichHash> FileStore::aich_leaves(const FileKey& file) const {
-  const Bytes stored = read_stored(sums_path_of(file), leaf_position(file, 0),
+  const Bytes stored = read_stored(disk_, sums_path_of(file), leaf_position(file, 0),
                                    leaves_in(file.size) * sizeof(protocol::AichHash));
   std::vector<protocol::AichHash> leaves;
   for (protocol::Reader in(stored); !in.at_end();)
@@ -187,7 +187,7 @@ std::vector<FileKey> FileStore::sweep() const {
   return whole;
 }
 
-std::uint64_t FileStore::free_space() const { return fs::space(folder_).available; }
+std::uint64_t FileStore::free_space() const { return disk_.free_space(folder_); }
 
 fs::path FileStore::path_of(const FileKey& file) const {
   const std::string hex = file.hash.hex();

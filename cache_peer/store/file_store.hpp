@@ -2,7 +2,8 @@
 
 #include <filesystem>
 
-#include "paddock/cache_peer/store/warm_file.hpp"
+#include "paddock/cache_peer/store/disk.hpp"
+#include "paddock/cache_peer/store/page_cache_file.hpp"
 #include "paddock/protocol/hash/aich.hpp"
 #include "paddock/protocol/hash/ed2k_hash.hpp"
 
@@ -28,7 +29,8 @@ struct FileSummary {
 /// each 10 KiB goes into a companion file, and every read is checked against those.
 class FileStore {
  public:
-  explicit FileStore(std::filesystem::path folder);
+  /// The disk must outlive it.
+  FileStore(const Disk& disk, std::filesystem::path folder);
 
   /// Takes the file's whole room, so that a full disk shows before anything is fetched.
   void create(const FileKey& file) const;
@@ -44,7 +46,7 @@ class FileStore {
   std::vector<protocol::AichHash> aich_leaves(const FileKey& file) const;
   FileSummary summarise(const FileKey& file) const;
   /// If the file cannot be opened, every read of the result fails.
-  WarmFile open_warm(const FileKey& file) const;
+  PageCacheFile open_cached(const FileKey& file) const;
 
   /// Seals every part anew. Returns the hashset if the content is what its name says.
   std::optional<protocol::Hashset> check_whole(const FileKey& file) const;
@@ -59,6 +61,7 @@ class FileStore {
  private:
   std::filesystem::path sums_path_of(const FileKey& file) const;
 
+  const Disk& disk_;
   std::filesystem::path folder_;
 };
 

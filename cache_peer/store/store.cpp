@@ -42,23 +42,23 @@ void Store::read_off_loop(const FileKey& file, Read read, std::function<void(Res
       });
 }
 
-Store::Store(runtime::EventLoop& loop, runtime::Log& log, const std::filesystem::path& folder,
-             std::string strategy, Handlers handlers)
+Store::Store(runtime::EventLoop& loop, runtime::Log& log, const Disk& disk,
+             const std::filesystem::path& folder, std::string strategy, Handlers handlers)
     : log_(log),
       strategy_(std::move(strategy)),
       handlers_(std::move(handlers)),
-      files_(folder / "files"),
+      files_(disk, folder / "files"),
       records_(
           folder / "cache.db",
-          [this](const char* cause, const std::string& kept_as) {
+          [this, &loop](const char* cause, const std::string& kept_as) {
             log_.error(
                 "the cache's database is damaged ({}); it is kept as {}, and a new one is made",
                 cause, kept_as);
-            lost_records_ = true;
+            loop.post(lifetime_.bind(handlers_.on_records_lost));
           }),
       writer_(loop),
       readers_(loop, reader_threads),
-      warm_(loop, files_) {
+      page_cache_(loop, files_) {
   records_.renewing([this] {
     contents_.files = records_->files(strategy_);
     contents_.asks = records_->asks();
@@ -70,7 +70,7 @@ Store::Store(runtime::EventLoop& loop, runtime::Log& log, const std::filesystem:
 
 void Store::reconcile() {
   const std::vector<FileKey> on_disk = files_.sweep();
-  std::erase_if(contents_.files, [&](const FileRecord& record) {
+  std::erase_if(contents_.files, [&](const StoredFile& record) {
     const FileKey& file = record.file.key;
     if (std::ranges::binary_search(on_disk, file)) {
       present_[file];
@@ -182,7 +182,7 @@ Store::Then Store::finish_file(SharedFile file, double outside_share,
 
 void Store::remove(const FileKey& file) {
   present_.erase(file);
-  warm_.close(file);
+  page_cache_.close(file);
   // In this order a crash leaves a record without a file, which costs no room.
   change_records([this, file] {
     files_.remove(file);
@@ -209,11 +209,11 @@ void Store::remove_pins(const protocol::FileHash& hash, const Saved& saved) {
       saved);
 }
 
-void Store::save_again(std::vector<FileRecord> files, std::vector<PinRecord> pins) {
+void Store::save_again(std::vector<StoredFile> files, std::vector<PinRecord> pins) {
   if (files.empty() && pins.empty()) return;
   change_records([this, files = std::move(files), pins = std::move(pins)] {
     for (const PinRecord& pin : pins) records_->add_pin(pin);
-    for (const FileRecord& record : files) {
+    for (const StoredFile& record : files) {
       records_->complete(record.file, record.outside_share);
       if (record.is_provisional) records_->set_provisional(record.file.key, true);
     }
@@ -249,7 +249,7 @@ void Store::save_ask(const protocol::UserHash& source, int points) {
 }
 
 void Store::read(const protocol::Library::Read& read, std::function<void(Bytes)> done) {
-  warm_.read(read, [this, read, done = std::move(done)](Bytes frames) {
+  page_cache_.read(read, [this, read, done = std::move(done)](Bytes frames) {
     if (!frames.empty() || !present_.contains(read.file)) return done(std::move(frames));
     const auto from_disk = [this, read] {
       return frames_for(read, files_.read(read.file, read.range));

@@ -1,12 +1,11 @@
 #pragma once
 
-#include <atomic>
 #include <map>
 
+#include "paddock/cache_peer/store/cache_database.hpp"
 #include "paddock/cache_peer/store/disk_queue.hpp"
 #include "paddock/cache_peer/store/file_store.hpp"
-#include "paddock/cache_peer/store/records.hpp"
-#include "paddock/cache_peer/store/warm_reader.hpp"
+#include "paddock/cache_peer/store/page_cache_reader.hpp"
 #include "paddock/runtime/storage/renewable_store.hpp"
 
 namespace paddock::runtime {
@@ -22,7 +21,7 @@ class Store {
  public:
   /// What the last run left. Files and records agree in it.
   struct Contents {
-    std::vector<FileRecord> files;
+    std::vector<StoredFile> files;
     /// On disk without a record, as after the loss of the database. Salvage or remove each.
     std::vector<FileKey> strays;
     std::vector<AskRecord> asks;
@@ -34,12 +33,15 @@ class Store {
   struct Handlers {
     /// A change to the file failed, or it was found damaged. It is of no further use.
     std::function<void(const FileKey&, const std::string& cause)> on_broken;
+    /// It is congested no longer.
     std::function<void()> on_relieved;
+    /// A damaged database was set aside. Call save_again().
+    std::function<void()> on_records_lost;
   };
 
   /// Blocks while it checks the folder. A damaged database is set aside.
-  Store(runtime::EventLoop& loop, runtime::Log& log, const std::filesystem::path& folder,
-        std::string strategy, Handlers handlers);
+  Store(runtime::EventLoop& loop, runtime::Log& log, const Disk& disk,
+        const std::filesystem::path& folder, std::string strategy, Handlers handlers);
 
   /// Call it once.
   Contents take_contents() { return std::move(contents_); }
@@ -70,10 +72,8 @@ class Store {
   void add_pin(PinRecord pin, const Saved& saved);
   void remove_pins(const protocol::FileHash& hash, const Saved& saved);
 
-  /// True, once, after a damaged database was set aside under the running cache.
-  bool take_loss_of_records() { return lost_records_.exchange(false); }
   /// Fills the new database with the whole files and the pins.
-  void save_again(std::vector<FileRecord> files, std::vector<PinRecord> pins);
+  void save_again(std::vector<StoredFile> files, std::vector<PinRecord> pins);
 
   /// Gives the disk's free space as the changes made so far leave it.
   void measure_free_space(const std::function<void(std::optional<std::uint64_t>)>& done);
@@ -87,7 +87,7 @@ class Store {
   void read_aich(const FileKey& file, protocol::PartIndex part,
                  std::function<void(std::vector<protocol::AichNode>)> done);
   /// Nobody downloads the file any more.
-  void close(const FileKey& file) { warm_.close(file); }
+  void close(const FileKey& file) { page_cache_.close(file); }
 
   /// For readers with threads of their own.
   const FileStore& files() const { return files_; }
@@ -111,19 +111,19 @@ class Store {
   template <class Callback>
   auto while_present(const FileKey& file, Callback callback);
 
+  runtime::Lifetime lifetime_;
   runtime::Log& log_;
   std::string strategy_;
   Handlers handlers_;
   FileStore files_;
-  runtime::RenewableStore<Records> records_;
-  std::atomic<bool> lost_records_ = false;
+  runtime::RenewableStore<CacheDatabase> records_;
   Contents contents_;
   std::map<FileKey, runtime::Lifetime> present_;
   std::uint64_t unwritten_ = 0;
   // Last, so that their threads end before what they use.
   runtime::Worker writer_;
   DiskQueue readers_;
-  WarmReader warm_;
+  PageCacheReader page_cache_;
 };
 
 }  // namespace paddock::cache_peer

@@ -8,9 +8,10 @@ foreach(load index_load cache_load)
 endforeach()
 target_link_libraries(cache_load PRIVATE paddock::cache_peer)
 
-add_library(slow_disk MODULE EXCLUDE_FROM_ALL slow_disk.cpp)
-target_link_libraries(slow_disk PRIVATE paddock_warnings)
-set_target_properties(slow_disk PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+add_executable(slow_disk_cache EXCLUDE_FROM_ALL slow_disk_cache.cpp)
+target_link_libraries(slow_disk_cache PRIVATE paddock::cache_peer paddock_warnings)
+set_target_properties(slow_disk_cache PROPERTIES
+  RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 
 get_directory_property(helpers BUILDSYSTEM_TARGETS)
 add_custom_target(bench_helpers)

@@ -135,13 +135,12 @@ def measure_speed(site, verdicts):
         with cache(site, **options) as process, load(site, "ed2k", listing, 400, 400, 60, *rate):
             return download(site, process, "ed2k", files)
 
-    slow_disk = {**os.environ, "LD_PRELOAD": str(HELPERS / "libslow_disk.so")}
     cases = {
         "nginx": lambda: alone(nginx, "http"),
         "cache": alone,
         "compressible": lambda: alone(listing=compressible),
         "slow readers": lambda: beside(files, 100),
-        "slow disk": lambda: beside(on_slow_disk, env=slow_disk),
+        "slow disk": lambda: beside(on_slow_disk, executable=HELPERS / "slow_disk_cache"),
     }
     turns = [{name: case() for name, case in cases.items()} for _ in range(3)]
 
@@ -202,7 +201,8 @@ def measure_start(site, verdicts):
 
 
 def main():
-    subprocess.run(["ninja", "-C", BIN.parent, "--quiet", "cache_load", "slow_disk"], check=True)
+    helpers = ["cache_load", "slow_disk_cache"]
+    subprocess.run(["ninja", "-C", BIN.parent, "--quiet", *helpers], check=True)
     stages = {"speed": measure_speed, "memory": measure_memory, "start": measure_start}
     config = {"cache": {"upload_slots": 10_000}, "index": {"requests_per_minute": 0}}
     verdicts = Verdicts()

@@ -1,8 +1,8 @@
 #include <gmock/gmock.h>
 
-#include "paddock/cache_peer/curation/absent_files.hpp"
-#include "paddock/cache_peer/curation/fetch_watch.hpp"
-#include "paddock/cache_peer/curation/part_demand.hpp"
+#include "paddock/cache_peer/fetching/part_demand.hpp"
+#include "paddock/cache_peer/fetching/stall_detector.hpp"
+#include "paddock/cache_peer/inventory/absent_files.hpp"
 
 namespace paddock::cache_peer {
 namespace {
@@ -24,7 +24,7 @@ class WatchingAFetch : public testing::Test {
   }
 
   protocol::TimePoint now{1h};
-  FetchWatch watch{now};
+  StallDetector watch{now};
 };
 
 TEST_F(WatchingAFetch, ItHasThePatienceToBeginAndAgainAfterItsLastData) {
@@ -85,9 +85,9 @@ TEST(AbsentFiles, StandInWhereTheSizeIsKnownAndTheFileIsNotBlocked) {
   AbsentFiles absent;
   EXPECT_EQ(absent.find({file.hash, 0}), nullptr);
   EXPECT_TRUE(absent.find(file)->is_absent());
-  absent.note_departure(file, false);
+  absent.note_drop(file, false);
   EXPECT_EQ(absent.find({file.hash, 0})->key, file);
-  absent.note_departure(file, true);
+  absent.note_drop(file, true);
   EXPECT_EQ(absent.find(file), nullptr);
 }
 

@@ -16,7 +16,9 @@ using testing::HasSubstr;
 
 FileKey content_number(std::uint8_t number) { return {{{number}}, 1000}; }
 
-Home home_at(const std::string& site) { return {site, {site + "-id", "http://" + site, "pass"}}; }
+LocalCache cache_at(const std::string& site) {
+  return {site, {site + "-id", "http://" + site, "pass"}};
+}
 
 class PublicationsTest : public testing::Test {
  protected:
@@ -25,26 +27,26 @@ class PublicationsTest : public testing::Test {
     now.unix_ms += time.count();
   }
 
-  Record publish(Publication& at, std::uint8_t content) {
+  PublicationRecord publish(Publication& at, std::uint8_t content) {
     pass(1s);
     at.add_version(content_number(content), now);
     return at.record();
   }
 
-  Moment now{100s, 1'700'000'000'000};
-  Home north = home_at("north");
-  Home south = home_at("south");
+  ClockReading now{100s, 1'700'000'000'000};
+  LocalCache north = cache_at("north");
+  LocalCache south = cache_at("south");
   const SavedPublication blank{.record = {.name = "map.zip"}};
   Publication owner{north, blank};
   Publication replica{south, blank};
-  Roster roster{south};
+  MemberList members{south};
 };
 
 TEST_F(PublicationsTest, NoOrderOrRepetitionOfRecordsMovesAVersionBack) {
-  std::vector<Record> records{publish(owner, 1), publish(owner, 2), publish(owner, 1)};
+  std::vector<PublicationRecord> records{publish(owner, 1), publish(owner, 2), publish(owner, 1)};
   owner.end(now);
   records.push_back(owner.record());
-  const Home east = home_at("east");
+  const LocalCache east = cache_at("east");
   Publication heir(east, blank);
   heir.take(owner.record(), now);
   records.push_back(publish(heir, 3));
@@ -52,11 +54,11 @@ TEST_F(PublicationsTest, NoOrderOrRepetitionOfRecordsMovesAVersionBack) {
 
   std::mt19937 random(1);
   for (int round = 0; round < 200; ++round) {
-    std::vector<Record> heard = records;
+    std::vector<PublicationRecord> heard = records;
     heard.insert(heard.end(), records.begin(), records.end());
     std::ranges::shuffle(heard, random);
     Publication copy(south, blank);
-    for (const Record& record : heard) {
+    for (const PublicationRecord& record : heard) {
       const policy::Version before = copy.record().current.number;
       copy.take(decode_record(encode(record)), now);
       ASSERT_GE(copy.record().current.number, before);
@@ -97,7 +99,7 @@ TEST_F(PublicationsTest, AnOwnerThatIsRenamedCanStillPublish) {
 }
 
 TEST_F(PublicationsTest, OfTwoSitesThatBeganApartTheFirstOwnsTheName) {
-  const Record first = publish(owner, 1);
+  const PublicationRecord first = publish(owner, 1);
   for (std::uint8_t content = 2; content < 5; ++content) publish(replica, content);
   replica.hold(replica.record().current, now);
   EXPECT_FALSE(owner.take(replica.record(), now));
@@ -107,7 +109,7 @@ TEST_F(PublicationsTest, OfTwoSitesThatBeganApartTheFirstOwnsTheName) {
 }
 
 TEST_F(PublicationsTest, ACutOrAlteredRecordIsRefused) {
-  Record record = publish(owner, 1);
+  PublicationRecord record = publish(owner, 1);
   const protocol::Bytes bytes = encode(record);
   for (std::size_t size = 0; size < bytes.size(); ++size) {
     EXPECT_THROW(decode_record(std::span(bytes).first(size)), protocol::DecodeError);
@@ -120,7 +122,7 @@ TEST_F(PublicationsTest, ToleranceEndsAtTheFirstLimitAndCountsFromThePublishing)
   south.config.tolerance = {.time = 60s, .versions = 2};
   replica.take(publish(owner, 1), now);
   replica.hold(replica.record().current, now);
-  const Record second = publish(owner, 2);
+  const PublicationRecord second = publish(owner, 2);
   pass(45s);
   replica.take(second, now);
   EXPECT_EQ(replica.fit_until(now), now.steady + 15s);
@@ -140,19 +142,19 @@ TEST_F(PublicationsTest, AReplicaTakesOnlyTheAnnouncedContentAndThenTriesItsBack
   north.config.fan_out = 1;
   north.config.refresh.mode = "push";
   south.config.tolerance.time = 1h;
-  roster.on_connected(now.steady);
+  members.on_connected(now.steady);
   for (const char* site : {"north", "b", "a"})
-    roster.hear({site, home_at(site).contact}, now.steady);
+    members.hear({site, cache_at(site).contact}, now.steady);
   pass(1s);
-  roster.advance(now.steady);
-  Replicator replicator(replica, roster, now);
+  members.advance(now.steady);
+  Replicator replicator(replica, members, now);
   replicator.on_announcement(publish(owner, 1), now);
   EXPECT_THAT(replicator.next_request(1000, now).value().url,
               HasSubstr("north/publications/map.zip/record"));
   replicator.on_result({.head = {http_status::not_modified}}, now);
 
-  for (const char* supplier : {"http://b/", "http://a/", "http://north/"}) {
-    EXPECT_THAT(replicator.next_request(1000, now).value().url, testing::StartsWith(supplier));
+  for (const char* source : {"http://b/", "http://a/", "http://north/"}) {
+    EXPECT_THAT(replicator.next_request(1000, now).value().url, testing::StartsWith(source));
     EXPECT_FALSE(replicator.on_result({.head = {http_status::ok}, .file = content_number(9)}, now));
   }
   EXPECT_FALSE(replicator.next_request(1000, now));
@@ -175,7 +177,7 @@ class FollowerTest : public PublicationsTest {
     return request.headers.back().first == "If-None-Match";
   }
 
-  Follower follower{replica, roster, {"map.zip", "http://origin/map", {"push"}}, now};
+  Follower follower{replica, members, {"map.zip", "http://origin/map", {"push"}}, now};
 };
 
 TEST_F(FollowerTest, DistrustsValidatorsFromTheSecondOfTheChange) {
@@ -226,7 +228,7 @@ TEST_F(FollowerTest, IgnoresAPaddockOriginThatLagsButNotOneThatBeganAgain) {
 }
 
 TEST_F(PublicationsTest, RangesAreCutToTheFileOrIgnored) {
-  const Record record = publish(owner, 1);
+  const PublicationRecord record = publish(owner, 1);
   const auto sent = [&](const std::string& range) {
     const WebAnswer answer =
         answer_with_content({.headers = {{"range", range}}}, {record, record.current});

@@ -12,7 +12,7 @@
 namespace paddock::cache_peer {
 namespace {
 
-class WarmReading : public testing::Test {
+class PageCacheReading : public testing::Test {
  protected:
   void SetUp() override {
     protocol::seeded_random(1)(content);
@@ -20,23 +20,24 @@ class WarmReading : public testing::Test {
     store.create(file);
     store.write(file, 0, content);
     ASSERT_TRUE(store.check_whole(file));
-    warm.emplace(store.open_warm(file));
+    cached.emplace(store.open_cached(file));
     if (!frames({0, chunk_size})) GTEST_SKIP() << "this file system lacks RWF_NOWAIT";
   }
 
   std::optional<protocol::Bytes> frames(protocol::ByteRange range) const {
     protocol::BlankFrames made = protocol::blank_frames(file.hash, range);
-    return warm.value().read(range, made.blanks) ? std::optional(made.frames) : std::nullopt;
+    return cached.value().read(range, made.blanks) ? std::optional(made.frames) : std::nullopt;
   }
 
   ScratchFolder folder;
-  FileStore store{folder / "files"};
+  SystemDisk disk;
+  FileStore store{disk, folder / "files"};
   protocol::Bytes content = protocol::Bytes(50'000);
   FileKey file;
-  std::optional<WarmFile> warm;
+  std::optional<PageCacheFile> cached;
 };
 
-TEST_F(WarmReading, FramesAnyRange) {
+TEST_F(PageCacheReading, FramesAnyRange) {
   for (const protocol::ByteRange range : std::vector<protocol::ByteRange>{
            {0, 1}, {10'239, 10'241}, {7, 45'000}, {0, 50'000}, {49'999, 50'000}}) {
     const auto data = protocol::ByteView(content).subspan(range.start, range.length());
@@ -44,7 +45,7 @@ TEST_F(WarmReading, FramesAnyRange) {
   }
 }
 
-TEST_F(WarmReading, GivesNothingThatChangedAfterTheFileWasOpened) {
+TEST_F(PageCacheReading, GivesNothingThatChangedAfterTheFileWasOpened) {
   store.write(file, 30'000, protocol::Bytes{static_cast<std::uint8_t>(~content[30'000])});
   EXPECT_TRUE(frames({0, 20'480}));
   EXPECT_FALSE(frames({5, 30'001}));

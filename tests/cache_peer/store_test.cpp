@@ -1,8 +1,8 @@
 #include <gmock/gmock.h>
 
+#include "paddock/cache_peer/store/cache_database.hpp"
 #include "paddock/cache_peer/store/file_store.hpp"
 #include "paddock/cache_peer/store/identity.hpp"
-#include "paddock/cache_peer/store/records.hpp"
 #include "paddock/runtime/storage/file.hpp"
 #include "protocol/samples.hpp"
 #include "support/scratch_folder.hpp"
@@ -27,7 +27,8 @@ class Storing : public testing::Test {
   }
 
   ScratchFolder folder;
-  FileStore store{folder / "files"};
+  SystemDisk disk;
+  FileStore store{disk, folder / "files"};
 };
 
 TEST_F(Storing, ReadsAnyRangeAcrossChunksAndParts) {
@@ -80,14 +81,14 @@ TEST_F(Storing, RecordsOutlastTheProcess) {
   const protocol::HashedFile large = protocol::hash_file(protocol::pattern(part_size + 1));
   const protocol::SharedFile whole{{{{9}}, 5}, "'; --", {}, protocol::AichHash{{1}}, true, true};
   {
-    Records records(folder / "cache.db");
+    CacheDatabase records(folder / "cache.db");
     records.add(large.key, "unfinished");
     records.set_hashset(large.key, large.hashset);
     records.add_verified_part(large.key, PartIndex{1});
     records.complete(whole, 0.25);
     records.save_ranks("imu", std::array{SavedRank{whole.key, 2.5}});
   }
-  Records records(folder / "cache.db");
+  CacheDatabase records(folder / "cache.db");
   const auto files = records.files("imu");
   ASSERT_EQ(files.size(), 2U);
   EXPECT_FALSE(files[0].file.complete);
@@ -111,7 +112,7 @@ TEST_F(Storing, TheIdentityStays) {
               testing::HasSubstr("is damaged"));
 }
 
-TEST(Records, OpenTheFirstFormatWhole) {
+TEST(CacheDatabases, OpenTheFirstFormatWhole) {
   const ScratchFolder folder;
   // The first file is "a", whole; the second has two parts, of which the second is verified.
   const std::array<std::string_view, 1> first_format{R"sql(
@@ -134,8 +135,8 @@ INSERT INTO slot_requests VALUES (zeroblob(16), 3, 1000);
 )sql"};
   { const runtime::Database old(folder / "cache.db", {0x50646B43, first_format}); }
 
-  Records records(folder / "cache.db");
-  const std::vector<FileRecord> files = records.files("imu");
+  CacheDatabase records(folder / "cache.db");
+  const std::vector<StoredFile> files = records.files("imu");
   ASSERT_EQ(files.size(), 2U);
   EXPECT_TRUE(files[0].file.complete && files[0].file.compressible);
   EXPECT_EQ(std::pair(files[0].rank, files[0].outside_share), std::pair(7.0, 0.5));

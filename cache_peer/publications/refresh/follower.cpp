@@ -30,9 +30,9 @@ bool shows_change(const WebHead& head, const Validators& known) {
 
 }  // namespace
 
-Follower::Follower(Publication& publication, const Roster& roster, runtime::FollowConfig config,
-                   const Moment& now)
-    : Refresher(publication, roster, now), config_(std::move(config)) {
+Follower::Follower(Publication& publication, const MemberList& members,
+                   runtime::FollowConfig config, const ClockReading& now)
+    : Refresher(publication, members, now), config_(std::move(config)) {
   if (publication.record().is_live() && !publication.is_ours()) {
     rival_ = publication.record();
     publication.stand_behind(rival_->claim.time_ms, now);
@@ -42,8 +42,8 @@ Follower::Follower(Publication& publication, const Roster& roster, runtime::Foll
   follow_terms(now);
 }
 
-void Follower::on_announcement(const Record& record, const Moment& now) {
-  const Record& own = publication().record();
+void Follower::on_announcement(const PublicationRecord& record, const ClockReading& now) {
+  const PublicationRecord& own = publication().record();
   if (!record.supersedes(own) || (rival_ && !record.supersedes(*rival_))) return;
   rival_ = record;
   const bool tells_of_change =
@@ -51,7 +51,7 @@ void Follower::on_announcement(const Record& record, const Moment& now) {
   if (is_rival_gone() || (tells_of_change && uses_push(schedule().settings().mode))) check_now(now);
 }
 
-void Follower::on_roster_changed(const Moment& now) {
+void Follower::on_members_changed(const ClockReading& now) {
   if (is_rival_gone()) check_now(now);
 }
 
@@ -63,10 +63,10 @@ bool Follower::speaks_for_owner() const {
 bool Follower::is_rival_gone() const {
   if (speaks_for_owner()) return false;
   return !rival_->is_live() || (rival_->claim.site == publication().record().claim.site &&
-                                roster().is_complete() && !roster().has(rival_->holder.id));
+                                members().is_complete() && !members().has(rival_->holder.id));
 }
 
-std::optional<WebRequest> Follower::next_request(std::uint64_t room, const Moment& now) {
+std::optional<WebRequest> Follower::next_request(std::uint64_t room, const ClockReading& now) {
   if (is_checking() || !is_check_due(now)) return std::nullopt;
   begin_check(now);
   WebRequest request{.url = config_.url,
@@ -97,14 +97,14 @@ bool Follower::is_behind_us(const WebHead& head) const {
          head.modified_ms <= known.origin_time_ms;
 }
 
-void Follower::on_head(const WebHead& head, const Moment& now) {
+void Follower::on_head(const WebHead& head, const ClockReading& now) {
   // The old version leaves searches now, and not only when a long download ends.
   if (!has_cried_wolf_ && shows_change(head, publication().validators()) && !is_behind_us(head)) {
     publication().set_owner_state(ReplicaState::stale, now);
   }
 }
 
-std::optional<FileVersion> Follower::on_result(const WebResult& result, const Moment& now) {
+std::optional<FileVersion> Follower::on_result(const WebResult& result, const ClockReading& now) {
   const WebHead& head = result.head;
   const bool is_whole = result.failure.empty();
   if (is_whole && is_behind_us(head)) {
@@ -127,8 +127,9 @@ std::optional<FileVersion> Follower::on_result(const WebResult& result, const Mo
   return std::nullopt;
 }
 
-std::optional<FileVersion> Follower::take_download(const WebResult& result, const Moment& now) {
-  const Record& record = publication().record();
+std::optional<FileVersion> Follower::take_download(const WebResult& result,
+                                                   const ClockReading& now) {
+  const PublicationRecord& record = publication().record();
   const bool is_first = !record.is_live();
   const bool is_new = is_first || record.current.file != result.file;
   if (!is_new && shows_change(result.head, publication().validators())) has_cried_wolf_ = true;
@@ -146,18 +147,18 @@ std::optional<FileVersion> Follower::take_download(const WebResult& result, cons
   return std::nullopt;
 }
 
-void Follower::on_stored(const std::string& failure, const Moment& now) {
+void Follower::on_stored(const std::string& failure, const ClockReading& now) {
   is_storing_ = false;
   failure.empty() ? end_check(found_, now) : fail_check(failure, now);
 }
 
 /// The origin has just said that the current version is its own.
-void Follower::confirm(const Moment& now) {
+void Follower::confirm(const ClockReading& now) {
   publication().set_owner_reachable(true);
   if (is_rival_gone()) publication().succeed(*rival_, now);
 }
 
-void Follower::fail(const std::string& cause, const Moment& now) {
+void Follower::fail(const std::string& cause, const ClockReading& now) {
   if (publication().record().state == ReplicaState::valid) {
     publication().set_owner_state(ReplicaState::possibly_stale, now);
   }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "paddock/cache_peer/publications/refresh/roster.hpp"
+#include "paddock/cache_peer/publications/refresh/member_list.hpp"
 #include "paddock/cache_peer/publications/web/messages.hpp"
 #include "paddock/policy/freshness/poll_schedule.hpp"
 
@@ -19,30 +19,31 @@ class Refresher {
   virtual ~Refresher() = default;
 
   /// A subscriber asked for the publication.
-  void on_request(const Moment& now);
-  void check_now(const Moment& now);
-  void on_reconnect(const Moment& now);
+  void on_request(const ClockReading& now);
+  void check_now(const ClockReading& now);
+  void on_reconnect(const ClockReading& now);
   /// A record came over NATS.
-  virtual void on_announcement(const Record& record, const Moment& now) = 0;
-  virtual void on_roster_changed(const Moment& now) = 0;
+  virtual void on_announcement(const PublicationRecord& record, const ClockReading& now) = 0;
+  virtual void on_members_changed(const ClockReading& now) = 0;
   /// A cache further from the owner needs this version or a later one.
-  virtual void on_wanted(policy::Version version, const Moment& now) = 0;
+  virtual void on_wanted(policy::Version version, const ClockReading& now) = 0;
   /// The copy has gone, or may be had again after a block.
-  virtual void on_copy_missing(const Moment& now) = 0;
+  virtual void on_copy_missing(const ClockReading& now) = 0;
 
   /// Nothing while a request is out or its download is being stored. `room` bounds a version.
-  virtual std::optional<WebRequest> next_request(std::uint64_t room, const Moment& now) = 0;
+  virtual std::optional<WebRequest> next_request(std::uint64_t room, const ClockReading& now) = 0;
   /// An answer with status 200 has begun.
-  virtual void on_head(const WebHead& /*head*/, const Moment& /*now*/) {}
+  virtual void on_head(const WebHead& /*head*/, const ClockReading& /*now*/) {}
   /// The version that the download is, if it is to be stored. Then call on_stored().
-  virtual std::optional<FileVersion> on_result(const WebResult& result, const Moment& now) = 0;
+  virtual std::optional<FileVersion> on_result(const WebResult& result,
+                                               const ClockReading& now) = 0;
   /// `failure` is empty if it went well.
-  virtual void on_stored(const std::string& failure, const Moment& now) = 0;
+  virtual void on_stored(const std::string& failure, const ClockReading& now) = 0;
 
   /// Whether it has done what it can for those who came when checks_begun() was `checks`.
-  bool has_served(std::uint64_t checks, const Moment& now) const;
+  bool has_served(std::uint64_t checks, const ClockReading& now) const;
   /// When next_request() has something without a further event.
-  virtual std::optional<policy::Seconds> next_work(const Moment& now) const;
+  virtual std::optional<policy::Seconds> next_work(const ClockReading& now) const;
   /// Whether the record is to be announced in the cluster.
   virtual bool speaks_for_owner() const { return publication_.is_ours(); }
 
@@ -56,24 +57,24 @@ class Refresher {
   virtual const std::string& problem() const { return check_problem_; }
 
  protected:
-  Refresher(Publication& publication, const Roster& roster, const Moment& now);
+  Refresher(Publication& publication, const MemberList& members, const ClockReading& now);
 
   /// Starts the schedule afresh if the record's terms are not those that it was made for.
-  void follow_terms(const Moment& now);
-  bool is_check_due(const Moment& now) const;
-  void begin_check(const Moment& now);
-  void end_check(policy::CheckResult result, const Moment& now);
-  void fail_check(std::string cause, const Moment& now);
+  void follow_terms(const ClockReading& now);
+  bool is_check_due(const ClockReading& now) const;
+  void begin_check(const ClockReading& now);
+  void end_check(policy::CheckResult result, const ClockReading& now);
+  void fail_check(std::string cause, const ClockReading& now);
   bool is_checking() const { return check_.has_value(); }
   policy::PollSchedule& schedule() { return schedule_; }
 
   /// False where there is nobody to check with.
   virtual bool has_owner_to_ask() const = 0;
   /// A version is being fetched or stored, or is about to be.
-  virtual bool is_fetching(const Moment& now) const = 0;
+  virtual bool is_fetching(const ClockReading& now) const = 0;
 
   Publication& publication() const { return publication_; }
-  const Roster& roster() const { return roster_; }
+  const MemberList& members() const { return members_; }
 
  private:
   /// What happens during a check may concern a change that the check comes too early for.
@@ -84,7 +85,7 @@ class Refresher {
   };
 
   Publication& publication_;
-  const Roster& roster_;
+  const MemberList& members_;
   runtime::RefreshConfig terms_;
   policy::PollSchedule schedule_;
   std::optional<Check> check_;

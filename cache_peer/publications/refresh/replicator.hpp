@@ -8,37 +8,37 @@ namespace paddock::cache_peer {
 /// from its parent in the tree. At the owner, it only gets back a copy that was lost.
 class Replicator final : public Refresher {
  public:
-  Replicator(Publication& publication, const Roster& roster, const Moment& now);
+  Replicator(Publication& publication, const MemberList& members, const ClockReading& now);
 
-  void on_announcement(const Record& record, const Moment& now) override;
-  void on_roster_changed(const Moment& now) override;
-  void on_wanted(policy::Version version, const Moment& now) override;
-  void on_copy_missing(const Moment& now) override;
+  void on_announcement(const PublicationRecord& record, const ClockReading& now) override;
+  void on_members_changed(const ClockReading& now) override;
+  void on_wanted(policy::Version version, const ClockReading& now) override;
+  void on_copy_missing(const ClockReading& now) override;
 
-  std::optional<WebRequest> next_request(std::uint64_t room, const Moment& now) override;
-  std::optional<FileVersion> on_result(const WebResult& result, const Moment& now) override;
-  void on_stored(const std::string& failure, const Moment& now) override;
-  std::optional<policy::Seconds> next_work(const Moment& now) const override;
+  std::optional<WebRequest> next_request(std::uint64_t room, const ClockReading& now) override;
+  std::optional<FileVersion> on_result(const WebResult& result, const ClockReading& now) override;
+  void on_stored(const std::string& failure, const ClockReading& now) override;
+  std::optional<policy::Seconds> next_work(const ClockReading& now) const override;
   const std::string& problem() const override;
 
  private:
   struct Download {
     FileVersion version;
-    Supplier supplier;
+    VersionSource source;
     policy::Seconds begun{};
   };
 
   bool has_owner_to_ask() const override;
-  bool is_fetching(const Moment& now) const override;
+  bool is_fetching(const ClockReading& now) const override;
 
-  bool needs_version(const Moment& now) const;
-  bool take(const Record& record, const Moment& now);
+  bool needs_version(const ClockReading& now) const;
+  bool take(const PublicationRecord& record, const ClockReading& now);
   void judge_owner();
-  WebRequest start_check(const Moment& now);
-  void take_check(const WebResult& result, const Moment& now);
-  std::optional<WebRequest> start_download(std::uint64_t room, const Moment& now);
-  void start_over(const Moment& now);
-  void back_off(std::string cause, const Moment& now);
+  WebRequest start_check(const ClockReading& now);
+  void take_check(const WebResult& result, const ClockReading& now);
+  std::optional<WebRequest> start_download(std::uint64_t room, const ClockReading& now);
+  void start_over(const ClockReading& now);
+  void back_off(std::string cause, const ClockReading& now);
 
   /// NATS is up, and the owner is on it.
   bool hears_owner_ = false;

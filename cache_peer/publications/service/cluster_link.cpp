@@ -12,14 +12,16 @@ constexpr const char* hook_subject = "publications.hook";
 }  // namespace
 
 ClusterLink::ClusterLink(runtime::EventLoop& loop, runtime::Log& log,
-                         const runtime::ClusterConfig& config, const Home& home, Handlers handlers)
-    : home_(home),
+                         const runtime::ClusterConfig& config, const LocalCache& local,
+                         Handlers handlers)
+    : local_(local),
       handlers_(std::move(handlers)),
-      bus_(loop, log, config, "paddock-cache " + runtime::subject_token(home.site), bus_handlers()),
+      bus_(loop, log, config, "paddock-cache " + runtime::subject_token(local.site),
+           bus_handlers()),
       records_(loop, log, config, {.name = "publications"}, map_handlers()),
       heartbeat_(loop, [this] { send_heartbeat(false); }),
       introduction_(loop, [this] { send_heartbeat(false); }) {
-  heartbeat_.start_every(Roster::heartbeat);
+  heartbeat_.start_every(MemberList::heartbeat);
 }
 
 runtime::Bus::Handlers ClusterLink::bus_handlers() {
@@ -52,12 +54,12 @@ runtime::SharedMap::Handlers ClusterLink::map_handlers() {
           }};
 }
 
-void ClusterLink::announce(const Record& record) {
+void ClusterLink::announce(const PublicationRecord& record) {
   bus_.publish(record_subject, encode(record));
   store(record);
 }
 
-void ClusterLink::store(const Record& record) {
+void ClusterLink::store(const PublicationRecord& record) {
   // Until then it might replace a later one, as after a restore from a backup.
   if (trouble()) return;
   records_.put(runtime::subject_token(runtime::publication_key(record.name)), encode(record));
@@ -78,8 +80,8 @@ std::optional<std::string> ClusterLink::trouble() const {
 
 void ClusterLink::send_heartbeat(bool is_leaving) {
   if (!bus_.is_connected()) return;
-  bus_.publish(member_subject,
-               encode(Member{home_.site, home_.contact, home_.config.tolerance, is_leaving}));
+  bus_.publish(member_subject, encode(ClusterMember{local_.site, local_.contact,
+                                                    local_.config.tolerance, is_leaving}));
 }
 
 }  // namespace paddock::cache_peer

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "paddock/cache_peer/publications/refresh/roster.hpp"
+#include "paddock/cache_peer/publications/refresh/member_list.hpp"
 #include "paddock/runtime/loop/timer.hpp"
 #include "paddock/runtime/nats/bus.hpp"
 #include "paddock/runtime/nats/shared_map.hpp"
@@ -14,8 +14,8 @@ class ClusterLink {
   struct Handlers {
     std::function<void()> on_connected;
     std::function<void()> on_lost;
-    std::function<void(const Member&)> on_member;
-    std::function<void(const Record&)> on_record;
+    std::function<void(const ClusterMember&)> on_member;
+    std::function<void(const PublicationRecord&)> on_record;
     /// All stored records have come.
     std::function<void()> on_synced;
     /// An origin called the hook at another cache.
@@ -23,12 +23,12 @@ class ClusterLink {
   };
 
   ClusterLink(runtime::EventLoop& loop, runtime::Log& log, const runtime::ClusterConfig& config,
-              const Home& home, Handlers handlers);
+              const LocalCache& local, Handlers handlers);
   ~ClusterLink() { send_heartbeat(true); }
 
-  void announce(const Record& record);
+  void announce(const PublicationRecord& record);
   /// Into the bucket alone.
-  void store(const Record& record);
+  void store(const PublicationRecord& record);
   void pass_on_hook(const std::string& name);
   /// Sends a heartbeat in a moment.
   void introduce();
@@ -42,7 +42,7 @@ class ClusterLink {
   runtime::SharedMap::Handlers map_handlers();
   void send_heartbeat(bool is_leaving);
 
-  const Home& home_;
+  const LocalCache& local_;
   Handlers handlers_;
   bool is_synced_ = false;
   runtime::Bus bus_;

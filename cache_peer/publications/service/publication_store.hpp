@@ -1,6 +1,6 @@
 #pragma once
 
-#include "paddock/cache_peer/publications/publication.hpp"
+#include "paddock/cache_peer/publications/model/publication.hpp"
 #include "paddock/runtime/storage/database.hpp"
 
 namespace paddock::cache_peer {

@@ -1,10 +1,9 @@
 #pragma once
 
 #include "paddock/cache_peer/publications/service/cluster_link.hpp"
-#include "paddock/cache_peer/publications/service/front_desk.hpp"
-#include "paddock/cache_peer/publications/service/publication_store.hpp"
+#include "paddock/cache_peer/publications/service/live_publication_io.hpp"
+#include "paddock/cache_peer/publications/service/publication_server.hpp"
 #include "paddock/runtime/service/service.hpp"
-#include "paddock/runtime/storage/renewable_store.hpp"
 
 namespace paddock::cache_peer {
 
@@ -12,49 +11,54 @@ namespace paddock::cache_peer {
 class Publications {
  public:
   /// Make it before the cache restores its files, so that the versions among them are kept.
-  Publications(const runtime::ServiceContext& context, const Parts& parts, Fetching& fetching,
-               std::function<bool(protocol::Ipv4)> is_barred);
+  Publications(const runtime::ServiceContext& context, const runtime::Config& config,
+               const protocol::UserHash& user, IndexLink& index, VersionFiles& files,
+               VersionSender& sender, const AccessList& access,
+               const PublicationCounters& counters);
   ~Publications();
 
   /// Call this once the files are restored, and after each reload.
   void configure();
   /// Call this before the cache offers its files.
   void on_index_login();
-  /// False for a packet of another kind. Throws DecodeError.
-  bool receive_from_index(const protocol::Packet& packet);
+  void on_asked(const runtime::PublicationAsked& asked);
+  void on_verdict(const runtime::ListingVerdict& verdict);
+  /// The cache has stored or dropped a file.
+  void on_file_changed(const FileKey& file, bool was_blocked);
 
   /// Null if the name was never known here.
-  Steward* find(std::string_view name);
-  Steward& find_or_add(const std::string& name);
+  PublicationReconciler* find(std::string_view name);
+  PublicationReconciler& find_or_add(const std::string& name);
   /// By their keys. Those that have ended stay, to keep their numbers.
-  const std::map<std::string, Steward>& all() const { return stewards_; }
-  const Workshop& workshop() const { return workshop_; }
+  const std::map<std::string, PublicationReconciler>& all() const { return reconcilers_; }
+  const LocalCache& local() const { return local_; }
+  const MemberList& members() const { return members_; }
+  ClockReading now() const { return io_.now(); }
 
  private:
-  void on_damage(const char* cause, const std::string& kept_as);
-  void save(const SavedPublication& publication, const Store::Saved& done);
+  /// Does nothing if the name is known.
+  PublicationReconciler& add(SavedPublication saved);
+  void on_hook(PublicationReconciler& reconciler);
   void join_cluster();
-  void on_member(const Member& member);
-  void on_record(const Record& record);
+  void on_member(const ClusterMember& member);
+  void on_record(const PublicationRecord& record);
   void open_port();
-  void configure_stewards();
+  void configure_reconcilers();
   std::string own_url() const;
   const runtime::FollowConfig* follow_entry(std::string_view name) const;
-  void tell_all(void (Refresher::*event)(const Moment&));
+  void tell_all(void (Refresher::*event)(const ClockReading&));
   void keep_up();
 
-  const Parts& parts_;
+  runtime::EventLoop& loop_;
+  runtime::Log& log_;
+  const runtime::Config& config_;
+  VersionFiles& files_;
   runtime::Lifetime lifetime_;
-  Home home_;
-  Roster roster_{home_};
-  Shelf shelf_;
-  WebClient web_;
-  PublicationCounters counters_;
-  Workshop workshop_;
-  runtime::RenewableStore<PublicationStore> store_;
-  runtime::Worker writer_;
-  std::map<std::string, Steward> stewards_;
-  FrontDesk desk_;
+  LocalCache local_;
+  MemberList members_{local_};
+  LivePublicationIo io_;
+  std::map<std::string, PublicationReconciler> reconcilers_;
+  PublicationServer server_;
   std::optional<ClusterLink> cluster_;
   bool has_logged_in_ = false;
   runtime::Timer upkeep_;

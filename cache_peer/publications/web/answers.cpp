@@ -28,33 +28,34 @@ std::string link_to(const Served& served) {
   return protocol::file_link({served.record.name, served.version.file});
 }
 
-bool is_known_to(const WebVisit& visit, const FileVersion& version) {
-  if (const std::string tags = visit.header("if-none-match"); !tags.empty()) {
+bool is_known_to(const IncomingRequest& request, const FileVersion& version) {
+  if (const std::string tags = request.header("if-none-match"); !tags.empty()) {
     return tags == "*" || tags.find(etag_of(version)) != std::string::npos;
   }
   std::tm since{};
-  return strptime(visit.header("if-modified-since").c_str(), http_date_format, &since) != nullptr &&
+  return strptime(request.header("if-modified-since").c_str(), http_date_format, &since) !=
+             nullptr &&
          timegm(&since) >= version.published_ms / 1000;
 }
 
 /// Whether the visitor will take only another version, as when it resumes a download.
-bool wants_another(const WebVisit& visit, const FileVersion& version) {
-  if (const std::string tags = visit.header("if-match"); !tags.empty()) {
+bool wants_another(const IncomingRequest& request, const FileVersion& version) {
+  if (const std::string tags = request.header("if-match"); !tags.empty()) {
     return tags != "*" && tags.find(etag_of(version)) == std::string::npos;
   }
   std::tm since{};
-  return strptime(visit.header("if-unmodified-since").c_str(), http_date_format, &since) !=
+  return strptime(request.header("if-unmodified-since").c_str(), http_date_format, &since) !=
              nullptr &&
          timegm(&since) < version.published_ms / 1000;
 }
 
-int status_for(const WebVisit& visit, const FileVersion& version) {
-  if (wants_another(visit, version)) return http_status::precondition_failed;
-  return is_known_to(visit, version) ? http_status::not_modified : http_status::ok;
+int status_for(const IncomingRequest& request, const FileVersion& version) {
+  if (wants_another(request, version)) return http_status::precondition_failed;
+  return is_known_to(request, version) ? http_status::not_modified : http_status::ok;
 }
 
-WebAnswer describe(const WebVisit& visit, const Served& served) {
-  return {status_for(visit, served.version),
+WebAnswer describe(const IncomingRequest& request, const Served& served) {
+  return {status_for(request, served.version),
           {{"ETag", etag_of(served.version)},
            {"Last-Modified", http_date(served.version.published_ms)},
            {"Paddock-Version", std::to_string(served.version.number)},
@@ -65,15 +66,16 @@ WebAnswer describe(const WebVisit& visit, const Served& served) {
 
 /// Nothing for the whole file, which is also the answer to several ranges or a malformed one. An
 /// empty range lies beyond the end.
-std::optional<protocol::ByteRange> range_asked(const WebVisit& visit, const FileVersion& version) {
+std::optional<protocol::ByteRange> range_asked(const IncomingRequest& request,
+                                               const FileVersion& version) {
   constexpr std::string_view unit = "bytes=";
   // A download that is taken up again after an update starts afresh, or it would mix versions.
-  const std::string condition = visit.header("if-range");
+  const std::string condition = request.header("if-range");
   if (!condition.empty() && condition != etag_of(version) &&
       condition != http_date(version.published_ms)) {
     return std::nullopt;
   }
-  const std::string range = runtime::ascii_lower(visit.header("range"));
+  const std::string range = runtime::ascii_lower(request.header("range"));
   const std::size_t dash = range.find('-');
   if (!range.starts_with(unit) || dash == std::string::npos) return std::nullopt;
   const std::string first_text = range.substr(unit.size(), dash - unit.size());
@@ -112,26 +114,26 @@ std::string without_secrets(std::string_view url) {
   return at == std::string::npos || at < host ? shown : shown.erase(host, at + 1 - host);
 }
 
-std::string bearer_of(const WebVisit& visit) {
+std::string bearer_of(const IncomingRequest& request) {
   constexpr std::string_view scheme = "bearer ";
-  const std::string value = visit.header("authorization");
+  const std::string value = request.header("authorization");
   if (!runtime::ascii_lower(value).starts_with(scheme)) return {};
   return std::string(runtime::trim(std::string_view(value).substr(scheme.size())));
 }
 
-WebAnswer answer_with_link(const WebVisit& visit, const Served& served) {
-  WebAnswer answer = describe(visit, served);
+WebAnswer answer_with_link(const IncomingRequest& request, const Served& served) {
+  WebAnswer answer = describe(request, served);
   if (answer.status != http_status::ok) return answer;
   answer.headers.emplace_back("Content-Type", "text/plain; charset=utf-8");
   answer.text = link_to(served) + '\n';
   return answer;
 }
 
-WebAnswer answer_with_content(const WebVisit& visit, const Served& served) {
-  WebAnswer answer = describe(visit, served);
+WebAnswer answer_with_content(const IncomingRequest& request, const Served& served) {
+  WebAnswer answer = describe(request, served);
   if (answer.status != http_status::ok) return answer;
   const FileKey& file = served.version.file;
-  const auto range = range_asked(visit, served.version);
+  const auto range = range_asked(request, served.version);
   if (range && range->length() == 0) {
     answer.status = http_status::bad_range;
     answer.headers.emplace_back("Content-Range", fmt::format("bytes */{}", file.size));

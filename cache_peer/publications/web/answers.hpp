@@ -12,18 +12,18 @@ std::string publication_url(std::string_view base, std::string_view name);
 std::string without_secrets(std::string_view url);
 
 /// What follows "Bearer"; empty if there is no such header.
-std::string bearer_of(const WebVisit& visit);
+std::string bearer_of(const IncomingRequest& request);
 
 /// One version of a publication, as an answer describes it.
 struct Served {
-  const Record& record;
+  const PublicationRecord& record;
   FileVersion version;
   ReplicaState state = ReplicaState::valid;
 };
 
 /// The version's ed2k link, or 304.
-WebAnswer answer_with_link(const WebVisit& visit, const Served& served);
+WebAnswer answer_with_link(const IncomingRequest& request, const Served& served);
 /// Its bytes, one range of them, 304 or 416.
-WebAnswer answer_with_content(const WebVisit& visit, const Served& served);
+WebAnswer answer_with_content(const IncomingRequest& request, const Served& served);
 
 }  // namespace paddock::cache_peer

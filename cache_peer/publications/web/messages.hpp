@@ -3,7 +3,7 @@
 #include <functional>
 #include <map>
 
-#include "paddock/cache_peer/publications/record.hpp"
+#include "paddock/cache_peer/publications/model/publication_record.hpp"
 
 // HTTP as the publications' logic sees it.
 
@@ -70,8 +70,15 @@ struct WebResult {
   }
 };
 
+struct WebHandlers {
+  /// An answer with status 200 has begun.
+  std::function<void(const WebHead&)> on_head;
+  /// The receiver moves the download away, or has it discarded.
+  std::function<void(const WebResult&)> on_result;
+};
+
 /// A request that this cache gets. Its path and query are decoded.
-struct WebVisit {
+struct IncomingRequest {
   protocol::Ipv4 address;
   std::string method;
   std::string path;

@@ -23,7 +23,7 @@ class WebClient::Thread {
     std::filesystem::path download;
     std::weak_ptr<void> interest;
     /// These are called on the thread.
-    Handlers handlers;
+    WebHandlers handlers;
   };
 
   Thread() : thread_([this] { run(); }) {}
@@ -130,9 +130,9 @@ WebClient::WebClient(runtime::EventLoop& loop, std::filesystem::path folder)
 
 WebClient::~WebClient() { thread_.reset(); }
 
-std::shared_ptr<void> WebClient::start(WebRequest request, Handlers handlers) {
-  const auto owned = std::make_shared<Handlers>(std::move(handlers));
-  const std::weak_ptr<Handlers> interest = owned;
+std::shared_ptr<void> WebClient::start(WebRequest request, WebHandlers handlers) {
+  const auto owned = std::make_shared<WebHandlers>(std::move(handlers));
+  const std::weak_ptr<WebHandlers> interest = owned;
   const auto on_head = [this, interest](const WebHead& head) {
     loop_.post(lifetime_.bind([interest, head] {
       if (const auto receiver = interest.lock()) receiver->on_head(head);

@@ -12,20 +12,13 @@ void check_ca_file(const std::filesystem::path& path);
 /// Handlers run on the loop.
 class WebClient {
  public:
-  struct Handlers {
-    /// An answer with status 200 has begun.
-    std::function<void(const WebHead&)> on_head;
-    /// The receiver moves the download away, or gives it to discard().
-    std::function<void(const WebResult&)> on_result;
-  };
-
   /// Downloads go into `folder`, which is made when it is needed.
   WebClient(runtime::EventLoop& loop, std::filesystem::path folder);
   /// Gives up what is under way.
   ~WebClient();
 
   /// The request is given up when the last copy of the returned pointer goes.
-  [[nodiscard]] std::shared_ptr<void> start(WebRequest request, Handlers handlers);
+  [[nodiscard]] std::shared_ptr<void> start(WebRequest request, WebHandlers handlers);
   /// Deletes a download, off the loop.
   void discard(std::filesystem::path download);
 

@@ -23,7 +23,7 @@ std::map<std::string, std::string> values_of(MHD_Connection* connection, MHD_Val
   return values;
 }
 
-WebVisit visit_on(MHD_Connection* connection, const char* method, const char* path) {
+IncomingRequest visit_on(MHD_Connection* connection, const char* method, const char* path) {
   sockaddr_in from{};
   std::memcpy(&from,
               MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr,
@@ -98,7 +98,7 @@ class WebServer::Daemon {
   }
 
   /// A suspended connection stays until it is resumed, and its exchange with it.
-  void ask_loop(MHD_Connection* connection, Exchange& exchange, WebVisit visit) {
+  void ask_loop(MHD_Connection* connection, Exchange& exchange, IncomingRequest visit) {
     suspended_.insert(connection);
     MHD_suspend_connection(connection);
     const Reply reply = lifetime_.bind([this, connection, &exchange](WebAnswer answer) {
@@ -108,7 +108,7 @@ class WebServer::Daemon {
       MHD_resume_connection(connection);
     });
     loop_.post(lifetime_.bind(
-        [this, reply, visit = std::move(visit)] { handlers_.on_visit(visit, reply); }));
+        [this, reply, visit = std::move(visit)] { handlers_.on_request(visit, reply); }));
   }
 
   static MHD_Result send(MHD_Connection* connection, Exchange& exchange) {

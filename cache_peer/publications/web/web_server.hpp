@@ -14,7 +14,7 @@ class WebServer {
 
   struct Handlers {
     /// Runs on the loop. The request's body has been dropped.
-    std::function<void(const WebVisit&, const Reply&)> on_visit;
+    std::function<void(const IncomingRequest&, const Reply&)> on_request;
     /// Runs on the server's threads. An exception breaks the connection off.
     std::function<protocol::Bytes(const FileKey&, protocol::ByteRange)> read;
   };

@@ -4,8 +4,8 @@
 
 #include <fstream>
 
+#include "paddock/cache_peer/store/cache_database.hpp"
 #include "paddock/cache_peer/store/file_store.hpp"
-#include "paddock/cache_peer/store/records.hpp"
 
 // These replace the C library's. The store waits for the disk three times a file, which would take
 // minutes for a large one that is thrown away afterwards.
@@ -16,8 +16,9 @@ namespace paddock::bench {
 
 void fill_store(const std::filesystem::path& folder, std::uint64_t count, std::uint64_t size,
                 bool compressible) {
-  const cache_peer::FileStore store(folder / "files");
-  cache_peer::Records records(folder / "cache.db");
+  const cache_peer::SystemDisk disk;
+  const cache_peer::FileStore store(disk, folder / "files");
+  cache_peer::CacheDatabase records(folder / "cache.db");
   const std::uint64_t first = records.files("").size();
   for (std::uint64_t number = first; number < first + count; ++number) {
     const MadeFile made{.number = number, .compressible = compressible};

@@ -6,8 +6,8 @@
 #include <deque>
 
 #include "fuzz/harness/messages.hpp"
-#include "paddock/cache_peer/publications/record.hpp"
-#include "paddock/cache_peer/publications/refresh/roster.hpp"
+#include "paddock/cache_peer/publications/model/publication_record.hpp"
+#include "paddock/cache_peer/publications/refresh/member_list.hpp"
 #include "paddock/cache_peer/publications/web/answers.hpp"
 #include "paddock/cache_peer/publications/web/transfer.hpp"
 #include "paddock/index_server/cluster/link/messages.hpp"
@@ -131,7 +131,7 @@ bool check_publication_name(std::string_view typed) {
   return true;
 }
 
-cache_peer::Record some_publication() {
+cache_peer::PublicationRecord some_publication() {
   return {.name = "list.txt",
           .claim = {1, 1000, "site"},
           .serial = 2,
@@ -142,12 +142,12 @@ cache_peer::Record some_publication() {
 
 /// The input is the values of these headers, a line each.
 bool check_web_headers(std::string_view lines) {
-  cache_peer::WebVisit visit;
+  cache_peer::IncomingRequest visit;
   for (const char* name :
        {"range", "if-range", "if-none-match", "if-modified-since", "authorization"})
     visit.headers[name] = take_line(lines);
   bearer_of(visit);
-  static const cache_peer::Record record = some_publication();
+  static const cache_peer::PublicationRecord record = some_publication();
   const auto content = answer_with_content(visit, {record, record.current}).content;
   require(!content ||
               (content->range.start < content->range.end && content->range.end <= small_file.size),
@@ -245,7 +245,7 @@ Target cluster_target() {
       text_parser("web_answer", check_web_answer, web_answer_seeds()),
       {"member",
        check_bus_value<cache_peer::decode_member>,
-       {encode(cache_peer::Member{"site", some_publication().holder})}},
+       {encode(cache_peer::ClusterMember{"site", some_publication().holder})}},
       {"site_record",
        check_site_record,
        {site_record(std::get<index_server::Announcement>(

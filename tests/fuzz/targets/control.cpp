@@ -163,7 +163,8 @@ class SealedFile {
 
  private:
   ScratchFolder folder_;
-  cache_peer::FileStore store_{folder_ / "files"};
+  cache_peer::SystemDisk disk_;
+  cache_peer::FileStore store_{disk_, folder_ / "files"};
   Bytes content_ = Bytes(11'000, 'a');
   protocol::FileKey key_ = protocol::hash_file(content_).key;
   std::filesystem::path sums_path_ = store_.path_of(key_) += ".sums";

@@ -5,7 +5,7 @@
 
 #include "fuzz/harness/messages.hpp"
 #include "paddock/cache_peer/publications/service/publication_store.hpp"
-#include "paddock/cache_peer/store/records.hpp"
+#include "paddock/cache_peer/store/cache_database.hpp"
 #include "paddock/index_server/clients/session.hpp"
 #include "paddock/index_server/cluster/service/site_store.hpp"
 #include "paddock/index_server/control/control_store.hpp"
@@ -182,15 +182,15 @@ Target services_target() {
   using index_server::SiteStore;
   return {
       text_parser("index_conversation", check_index_conversation, {index_conversation_seed()}),
-      rows_parser<Records>(
+      rows_parser<CacheDatabase>(
           "cache_rows",
-          [](Records& records) {
+          [](CacheDatabase& records) {
             records.add(large_file, "name");
             records.add_verified_part(large_file, {});
             records.add_pin({small_file, "name", {some_source}});
             records.save_ask({});
           },
-          [](Records& records) { records.files("imu"), records.asks(), records.pins(); }),
+          [](CacheDatabase& records) { records.files("imu"), records.asks(), records.pins(); }),
       rows_parser<PublicationStore>(
           "publication_rows",
           [](PublicationStore& store) {
