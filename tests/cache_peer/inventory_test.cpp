@@ -130,6 +130,7 @@ TEST_F(InventoryTest, KeepsWithinALoweredCapacityButNotUnderADownload) {
   inventory.restore({{whole('a'), 1}});
   ASSERT_TRUE(inventory.resume({.key = key('b'), .name = "b", .complete = false}));
   EXPECT_FALSE(inventory.resume({.key = key('c', 1), .name = "c", .complete = false}));
+  EXPECT_THAT(std::exchange(orders, {}), ElementsAre("-c over_capacity"));
   inventory.on_use_changed(key('a'), true);
   inventory.set_capacity(50);
   EXPECT_THAT(orders, ElementsAre("-b over_capacity"));
