@@ -133,6 +133,8 @@ void Supplier::learn_status(const FileHash& hash, const PartStatus& status) {
   if (!is_about(hash)) return;
   // Another number of parts means that it has the hash with another size.
   if (!status.fits(download_->file)) return shun(context_.settings.reask_interval);
+  // A file of one part has no news to wake us with: we wait in the queue until it is whole.
+  if (status_ && download_->file.part_count() == 1) return;
   if (!status_) download_->parts.count_holder(status);
   status_ = status;
 }

@@ -56,6 +56,12 @@ TEST_F(ServingWhileFetching, WaitersGetEachPartAsItComesAndHoldNoSlotInBetween) 
   EXPECT_EQ(uploads.totals().given_up + uploads.totals().unserved, 0U);
 }
 
+TEST_F(ServingWhileFetching, AFileOfOnePartIsSentAsSoonAsItIsWhole) {
+  file = owner.share(pattern(part_size / 2));
+  cache.relay(file, {&owner});
+  EXPECT_TRUE(finishes_within(waiter(), 7s));
+}
+
 TEST_F(ServingWhileFetching, AWaiterThatHasStoppedReadingIsWokenOnANewLink) {
   cache.relay(file, {&owner});
   Station& deaf = waiter();
