@@ -1,1 +1,3 @@
-paddock_folder(PRIVATE fmt::fmt PkgConfig::deflate PkgConfig::gmp PkgConfig::nettle PkgConfig::utf8proc)
+paddock_folder(
+  PRIVATE fmt::fmt PkgConfig::archive PkgConfig::deflate PkgConfig::gmp PkgConfig::nettle
+    PkgConfig::utf8proc)

@@ -6,7 +6,7 @@ build_packages=(
   libabsl-dev libboost-math-dev libcli11-dev libcpp-httplib-dev libdeflate-dev libfmt-dev
   libgmp-dev libspdlog-dev libsqlite3-dev libssl-dev libbrotli-dev libutf8proc-dev libuv1-dev
   libyaml-cpp-dev nettle-dev nlohmann-json3-dev prometheus-cpp-dev zlib1g-dev libjs-chart.js
-  libcurl4-openssl-dev libisal-dev libmicrohttpd-dev
+  libarchive-dev libcurl4-openssl-dev libisal-dev libmicrohttpd-dev
   libgmock-dev libgtest-dev libnats-dev
 )
 packaging_packages=(dpkg-dev file)

@@ -1,10 +1,14 @@
 #include "paddock/protocol/lists/archive.hpp"
 
+#include <archive.h>
+#include <archive_entry.h>
 #include <fmt/core.h>
 #include <libdeflate.h>
 #include <strings.h>
 
 #include <algorithm>
+#include <array>
+#include <clocale>
 #include <memory>
 
 #include "paddock/protocol/wire/reader.hpp"
@@ -16,19 +20,14 @@ constexpr std::string_view gzip_mark = "\x1F\x8B";
 constexpr std::string_view zip_member_mark = "PK\3\4";
 constexpr std::string_view zip_end_mark = "PK\5\6";
 
-auto make_unpacker() {
-  std::unique_ptr<libdeflate_decompressor, void (*)(libdeflate_decompressor*)> unpacker(
-      libdeflate_alloc_decompressor(), libdeflate_free_decompressor);
-  if (!unpacker) throw std::bad_alloc();
-  return unpacker;
-}
-
 [[noreturn]] void throw_list_too_large(std::size_t max_size) {
   throw DecodeError(fmt::format("the list is larger than the limit of {} bytes", max_size));
 }
 
 Bytes gunzip(ByteView file, std::size_t max_size) {
-  const auto unpacker = make_unpacker();
+  const std::unique_ptr<libdeflate_decompressor, void (*)(libdeflate_decompressor*)> unpacker(
+      libdeflate_alloc_decompressor(), libdeflate_free_decompressor);
+  if (!unpacker) throw std::bad_alloc();
   Bytes plain(std::min(max_size, 8 * file.size()));
   std::size_t filled = 0;
   // Files that were joined with cat have several members.
@@ -53,90 +52,90 @@ Bytes gunzip(ByteView file, std::size_t max_size) {
   return plain;
 }
 
-struct ZipMember {
-  std::string_view name;
-  bool encrypted = false;
-  std::uint16_t method = 0;
-  std::uint32_t checksum = 0;
-  std::uint32_t size = 0;
-  ByteView packed;
+/// libarchive drops a member's name if the thread's locale cannot express it.
+class Utf8Locale {
+ public:
+  Utf8Locale() = default;
+  Utf8Locale(const Utf8Locale&) = delete;
+  Utf8Locale& operator=(const Utf8Locale&) = delete;
+  ~Utf8Locale() {
+    uselocale(previous_);
+    if (utf8_ != nullptr) freelocale(utf8_);
+  }
+
+ private:
+  locale_t utf8_ = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
+  locale_t previous_ = uselocale(utf8_);
+};
+
+/// Goes through the members that a zip file's central directory lists.
+class ZipReader {
+ public:
+  explicit ZipReader(ByteView file) {
+    if (!zip_) throw std::bad_alloc();
+    archive_read_support_format_zip_seekable(zip_.get());
+    if (archive_read_open_memory(zip_.get(), file.data(), file.size()) != ARCHIVE_OK) throw_cut();
+  }
+
+  /// False after the last.
+  bool next_member() {
+    const int result = archive_read_next_header(zip_.get(), &member_);
+    if (result < ARCHIVE_WARN) throw_cut();
+    return result != ARCHIVE_EOF;
+  }
+
+  std::uint64_t size() const { return static_cast<std::uint64_t>(archive_entry_size(member_)); }
 
   bool is_named_like_a_list() const {
+    const char* const path = archive_entry_pathname(member_);
+    const std::string_view name = path == nullptr ? "" : path;
     if (name.size() < 4 || name.starts_with("__MACOSX/")) return false;
     return std::ranges::any_of(std::array{".met", ".dat", ".p2p"}, [&](const char* extension) {
       return strncasecmp(&name[name.size() - 4], extension, 4) == 0;
     });
   }
-};
 
-Reader reader_at(ByteView file, std::size_t offset) {
-  Reader in(file);
-  in.bytes(offset);
-  return in;
-}
+  Bytes unpack(std::size_t max_size) {
+    if (archive_entry_is_encrypted(member_) != 0) {
+      throw DecodeError("the zip file needs a password; unpack it first");
+    }
+    // With the other methods, the file says how much memory unpacking may take.
+    const std::string_view format = archive_format_name(zip_.get());
+    if (!format.ends_with("(uncompressed)") && !format.ends_with("(deflation)")) {
+      throw DecodeError("the zip file is packed with a method other than deflate; unpack it first");
+    }
+    if (size() > max_size) throw_list_too_large(max_size);
 
-/// Reads an entry of the central directory, as a member's own header may lack the sizes.
-ZipMember read_zip_member(Reader& directory, ByteView file) {
-  ZipMember member;
-  directory.bytes(8);
-  member.encrypted = (directory.u16() & 1) != 0;
-  member.method = directory.u16();
-  directory.bytes(4);
-  member.checksum = directory.u32();
-  const std::uint32_t packed_size = directory.u32();
-  member.size = directory.u32();
-  const std::size_t name_size = directory.u16();
-  std::size_t trailer_size = directory.u16();
-  trailer_size += directory.u16();
-  directory.bytes(8);
-  Reader header = reader_at(file, std::size_t{directory.u32()} + 26);
-  member.name = text_of(directory.bytes(name_size));
-  directory.bytes(trailer_size);
+    // Asking for a byte more reaches the member's end, where its checksum is compared.
+    Bytes plain(size() + 1);
+    if (archive_read_data(zip_.get(), plain.data(), plain.size()) != archive_entry_size(member_)) {
+      throw DecodeError("the zip file is damaged");
+    }
+    plain.pop_back();
+    return plain;
+  }
 
-  const std::size_t own_name_size = header.u16();
-  header.bytes(own_name_size + header.u16());
-  member.packed = header.bytes(packed_size);
-  return member;
-}
-
-std::vector<ZipMember> read_zip_members(ByteView file) {
-  try {
-    Reader end = reader_at(file, text_of(file).rfind(zip_end_mark));
-    end.bytes(10);
-    std::vector<ZipMember> members(end.u16());
-    end.bytes(4);
-    Reader directory = reader_at(file, end.u32());
-    for (ZipMember& member : members) member = read_zip_member(directory, file);
-    return members;
-  } catch (const DecodeError&) {
+ private:
+  [[noreturn]] static void throw_cut() {
     throw DecodeError("the zip file is damaged or cut short");
   }
-}
+
+  std::unique_ptr<archive, int (*)(archive*)> zip_{archive_read_new(), archive_read_free};
+  archive_entry* member_ = nullptr;
+};
 
 Bytes unzip(ByteView file, std::size_t max_size) {
-  constexpr std::uint16_t stored = 0;
-  constexpr std::uint16_t deflated = 8;
-  const std::vector<ZipMember> members = read_zip_members(file);
-  if (members.empty()) throw DecodeError("the zip file is empty");
-  const ZipMember& member = *std::ranges::max_element(members, {}, [](const ZipMember& candidate) {
-    return std::pair(candidate.is_named_like_a_list(), candidate.size);
-  });
-  if (member.encrypted) throw DecodeError("the zip file needs a password; unpack it first");
-  if (member.method != stored && member.method != deflated) {
-    throw DecodeError("the zip file is packed with a method other than deflate; unpack it first");
+  const Utf8Locale locale;
+  std::vector<std::pair<bool, std::uint64_t>> ranks;
+  for (ZipReader zip(file); zip.next_member();) {
+    ranks.emplace_back(zip.is_named_like_a_list(), zip.size());
   }
-  if (member.size > max_size) throw_list_too_large(max_size);
+  if (ranks.empty()) throw DecodeError("the zip file is empty");
 
-  Bytes plain = member.method == stored ? copy_of(member.packed) : Bytes(member.size);
-  const bool unpacked = member.method == stored ||
-                        libdeflate_deflate_decompress(make_unpacker().get(), member.packed.data(),
-                                                      member.packed.size(), plain.data(),
-                                                      plain.size(), nullptr) == LIBDEFLATE_SUCCESS;
-  if (!unpacked || plain.size() != member.size ||
-      libdeflate_crc32(0, plain.data(), plain.size()) != member.checksum) {
-    throw DecodeError("the zip file is damaged");
-  }
-  return plain;
+  ZipReader zip(file);
+  const auto best = std::ranges::max_element(ranks);
+  for (auto rank = ranks.begin(); rank <= best; ++rank) zip.next_member();
+  return zip.unpack(max_size);
 }
 
 }  // namespace
@@ -144,9 +143,8 @@ Bytes unzip(ByteView file, std::size_t max_size) {
 Bytes unwrap_list(ByteView file, std::size_t max_size) {
   const std::string_view start = text_of(file);
   if (start.starts_with(gzip_mark)) return gunzip(file, max_size);
-  if (start.starts_with(zip_member_mark) || start.starts_with(zip_end_mark)) {
-    return unzip(file, max_size);
-  }
+  if (start.starts_with(zip_member_mark)) return unzip(file, max_size);
+  if (start.starts_with(zip_end_mark)) throw DecodeError("the zip file is empty");
   if (file.size() > max_size) throw_list_too_large(max_size);
   return copy_of(file);
 }

@@ -23,6 +23,18 @@ constexpr std::string_view stored_zip =
     "504b0304140000000000000021000bf943560600000006000000010000006173746f726564504b01021403140000"
     "000000000021000bf94356060000000600000001000000000000000000000080010000000061504b050600000000"
     "010001002f000000250000000000";
+/// A longer readme and then Köln.dat.
+constexpr std::string_view utf8_named_zip =
+    "504b030414000000000000002100046c6553080000000800000006000000726561646d656e6f742074686973504b"
+    "03041400000800000000210018f8c8440400000004000000090000004bc3b66c6e2e6461746c697374504b010214"
+    "0314000000000000002100046c65530800000008000000060000000000000000000000800100000000726561646d"
+    "65504b010214031400000800000000210018f8c844040000000400000009000000000000000000000080012c0000"
+    "004bc3b66c6e2e646174504b050600000000020002006b000000570000000000";
+constexpr std::string_view bzip2_zip =
+    "504b03042e0000000c000000210018f8c8442a000000040000000100000061425a683931415926535934d2ac2100"
+    "0000818000240c002000219a68334d073c5dc914e14240d34ab084504b01022e032e0000000c000000210018f8c8"
+    "442a0000000400000001000000000000000000000080010000000061504b050600000000010001002f0000004900"
+    "00000000";
 
 Bytes archive_bytes(std::string_view hex) {
   Bytes bytes(hex.size() / 2);
@@ -49,6 +61,27 @@ TEST(ListArchive, GivesTheSameListPlainGzippedOrZipped) {
   EXPECT_EQ(unwrapped(archive_bytes(gzipped_list)), archived_list());
   EXPECT_EQ(unwrapped(archive_bytes(zipped_list)), archived_list());
   EXPECT_EQ(unwrapped(archive_bytes(stored_zip)), "stored");
+}
+
+TEST(ListArchive, FindsAListWhoseNameIsNotAscii) {
+  EXPECT_EQ(unwrapped(archive_bytes(utf8_named_zip)), "list");
+}
+
+TEST(ListArchive, SaysWhyAZipFileCannotBeRead) {
+  using testing::HasSubstr;
+  const Bytes stored = archive_bytes(stored_zip);
+  const auto with_byte = [&](std::size_t at, std::uint8_t value) {
+    Bytes changed = stored;
+    changed[at] = value;
+    return unwrapped(changed);
+  };
+  constexpr std::size_t flags = 6;
+  constexpr std::size_t content = 31;
+  EXPECT_THAT(with_byte(flags, 1), HasSubstr("needs a password"));
+  EXPECT_EQ(with_byte(content, 'S'), "error: the zip file is damaged");
+  EXPECT_THAT(unwrapped(ByteView(stored).first(60)), HasSubstr("cut short"));
+  EXPECT_THAT(unwrapped(archive_bytes(bzip2_zip)), HasSubstr("a method other than deflate"));
+  EXPECT_THAT(unwrapped(archive_bytes("504b0506" + std::string(36, '0'))), HasSubstr("is empty"));
 }
 
 TEST(ListArchive, ReadsEveryMemberOfJoinedGzipFiles) {
