@@ -9,6 +9,7 @@
 #include "paddock/protocol/wire/reader.hpp"
 #include "paddock/runtime/nats/nats_connection.hpp"
 #include "paddock/runtime/system/log.hpp"
+#include "paddock/runtime/text/escape.hpp"
 
 namespace paddock::runtime {
 namespace {
@@ -29,13 +30,7 @@ protocol::Ipv4 local_address_of(natsConnection* connection) {
 }  // namespace
 
 std::string subject_token(std::string_view text) {
-  std::string token;
-  for (const char c : text) {
-    const bool is_plain = (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') ||
-                          (c >= '0' && c <= '9') || c == '-' || c == '_';
-    token += is_plain ? std::string(1, c) : fmt::format("={:02X}", static_cast<std::uint8_t>(c));
-  }
-  return token.empty() ? "=" : token;
+  return text.empty() ? "=" : hex_escaped(text, '=', "-_");
 }
 
 /// One thread connects and sends, and each subscription has one that waits for its messages.

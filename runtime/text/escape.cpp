@@ -42,6 +42,17 @@ std::string csv_text_cell(std::string_view text) {
   return cell;
 }
 
+std::string hex_escaped(std::string_view text, char marker, std::string_view also_plain) {
+  std::string escaped;
+  for (const char c : text) {
+    const bool is_plain = (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') ||
+                          (c >= '0' && c <= '9') || also_plain.find(c) != std::string_view::npos;
+    escaped += is_plain ? std::string(1, c)
+                        : fmt::format("{}{:02X}", marker, static_cast<std::uint8_t>(c));
+  }
+  return escaped;
+}
+
 std::string printable(std::string_view text) {
   std::string line;
   while (!text.empty()) {

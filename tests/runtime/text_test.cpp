@@ -67,5 +67,10 @@ TEST(Escaping, KeepsTextAsText) {
   EXPECT_EQ(printable("é\n\x1B[2J\xC2\x9B\xFF"), "é\\u000A\\u001B[2J\\u009B\\xFF");
 }
 
+TEST(HexEscapes, CoverAllButLettersDigitsAndTheBytesNamed) {
+  EXPECT_EQ(hex_escaped("Köln-1.a %", '%', "-"), "K%C3%B6ln-1%2Ea%20%25");
+  EXPECT_EQ(hex_escaped("a=b", '=', ""), "a=3Db");
+}
+
 }  // namespace
 }  // namespace paddock::runtime

@@ -6,6 +6,7 @@
 
 #include "paddock/protocol/core/decimal.hpp"
 #include "paddock/runtime/text/decode.hpp"
+#include "paddock/runtime/text/escape.hpp"
 
 namespace paddock::cache_peer {
 namespace {
@@ -91,14 +92,7 @@ std::optional<protocol::ByteRange> range_asked(const IncomingRequest& request,
 }  // namespace
 
 std::string percent_encoded(std::string_view text) {
-  std::string encoded;
-  for (const char letter : text) {
-    const auto byte = static_cast<unsigned char>(letter);
-    const bool is_plain = (byte < 0x80 && std::isalnum(byte) != 0) ||
-                          std::string_view("-._~").find(letter) != std::string_view::npos;
-    encoded += is_plain ? std::string(1, letter) : fmt::format("%{:02X}", byte);
-  }
-  return encoded;
+  return runtime::hex_escaped(text, '%', "-._~");
 }
 
 std::string publication_url(std::string_view base, std::string_view name) {
