@@ -11,6 +11,7 @@ option(PADDOCK_TESTS "Build the unit tests and benchmarks" ON)
 option(PADDOCK_WERROR "Treat compiler warnings as errors" ON)
 option(PADDOCK_FUZZ "Build the libFuzzer programs, which needs clang" OFF)
 
+include(cmake/Commands.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/EmbedFiles.cmake)
 include(cmake/Folders.cmake)

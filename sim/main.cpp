@@ -1,4 +1,3 @@
-#include <CLI/CLI.hpp>
 #include <unistd.h>
 
 #include <algorithm>
@@ -8,43 +7,13 @@
 #include <iostream>
 #include <thread>
 
-#include "paddock/runtime/system/version.hpp"
+#include "paddock/runtime/command_line/exit_status.hpp"
 #include "paddock/runtime/text/escape.hpp"
 #include "paddock/sim/command/command.hpp"
 #include "paddock/sim/scenario/scenario.hpp"
 
 namespace paddock::sim {
 namespace {
-
-constexpr int failure_status = 1;
-constexpr int bad_input_status = 2;
-
-class CommandLineOptions final : public Options {
- public:
-  explicit CommandLineOptions(CLI::App& app) : app_(app) {}
-
-  void text(const std::string& name, const std::string& kind, std::string& value,
-            const std::string& help) override {
-    app_.add_option(name, value, help)->type_name(kind);
-  }
-
-  void optional_text(const std::string& name, const std::string& kind, std::string& value,
-                     const std::string& bare_value, const std::string& help) override {
-    app_.add_option(name, value, help)->type_name(kind)->expected(0, 1)->default_str(bare_value);
-  }
-
-  void texts(const std::string& name, const std::string& kind, std::vector<std::string>& values,
-             const std::string& help) override {
-    app_.add_option(name, values, help)->type_name(kind)->allow_extra_args(false);
-  }
-
-  void flag(const std::string& name, bool& value, const std::string& help) override {
-    app_.add_flag(name, value, help);
-  }
-
- private:
-  CLI::App& app_;
-};
 
 struct CommonArguments {
   bool json = false;
@@ -99,31 +68,24 @@ void write_output(const std::string& path, const std::string& content) {
   }
 }
 
-std::vector<std::string> input_arguments(const CLI::App& app) {
-  std::vector<std::string> values;
-  for (const CLI::Option* option : app.get_options()) {
-    if (!option->get_positional() && option->get_type_name() != input_csv_kind) continue;
-    values.insert(values.end(), option->results().begin(), option->results().end());
-  }
-  return values;
-}
-
-void run_command(const NamedCommand& named, const CLI::App& app, const CommonArguments& common) {
+void run_command(Command& command, const runtime::CommandLine& line,
+                 const CommonArguments& common) {
   const std::uint64_t seed = whole_number("--seed", common.seed, 0, UINT64_MAX);
   const auto threads = static_cast<unsigned>(whole_number("--threads", common.threads, 1, 4096));
   const int to_stdout =
       int{common.json} + int{common.csv_path == "-"} + int{common.html_path == "-"};
   if (to_stdout > 1)
     throw InputError("only one of --json, --csv and --report can use standard output");
-  check_output(common.csv_path, input_arguments(app));
-  check_output(common.html_path, input_arguments(app));
+  const auto inputs = line.chosen_options().positional_values_and(input_csv_kind);
+  check_output(common.csv_path, inputs);
+  check_output(common.html_path, inputs);
 
   Report report;
   {
     Progress progress(isatty(STDERR_FILENO) != 0 ? stderr : nullptr);
-    report = named.command->run({seed, threads, progress});
+    report = command.run({seed, threads, progress});
   }
-  report.command = named.name;
+  report.command = line.chosen_command();
   report.seed = seed;
 
   for (const std::string& warning : report.warnings) {
@@ -142,60 +104,33 @@ bool names_input(const std::string& word) {
          std::filesystem::is_regular_file(word, ignored) || std::ranges::count(scenarios, word) > 0;
 }
 
-/// In the order that CLI11 wants, last first. An option whose value may be left out is given it, if
-/// it would otherwise take the trace or scenario after it for one.
-std::vector<std::string> arguments_of(const CLI::App& app, int argc, char** argv) {
-  std::vector<std::string> words(argv + 1, argv + argc);
-  for (const CLI::App* command : app.get_subcommands({})) {
-    if (words.empty() || words[0] != command->get_name()) continue;
-    for (std::size_t i = 1; i + 1 < words.size(); ++i) {
-      const CLI::Option* option = command->get_option_no_throw(words[i]);
-      if (option != nullptr && !option->get_default_str().empty() && names_input(words[i + 1])) {
-        words[i] += "=" + option->get_default_str();
-      }
-    }
-  }
-  std::ranges::reverse(words);
-  return words;
-}
-
 int run_program(int argc, char** argv) {
-  CLI::App app("Which cache strategy, how much disk, and what does it save?", "paddock-sim");
-  app.set_version_flag("--version", "paddock-sim " + std::string(runtime::version()));
-  app.require_subcommand(0, 1);
+  runtime::CommandLine line("paddock-sim",
+                            "Which cache strategy, how much disk, and what does it save?");
   CommonArguments common;
-  const std::vector<NamedCommand> commands = all_commands();
-  for (const NamedCommand& named : commands) {
-    CommandLineOptions options(*app.add_subcommand(named.name, named.command->summary()));
-    named.command->declare(options);
+  const auto commands = all_commands();
+  for (const auto& [name, command] : commands) {
+    Options options = line.add_command(name, command->summary());
+    command->declare(options);
     common.declare(options);
   }
+  if (const auto status = line.parse(argc, argv, names_input)) return *status;
 
-  try {
-    app.parse(arguments_of(app, argc, argv));
-  } catch (const CLI::Success& help) {
-    return app.exit(help);
-  } catch (const CLI::ParseError& error) {
-    throw InputError(std::string(error.what()) + "; see --help");
-  }
-  for (const NamedCommand& named : commands) {
-    if (!app.got_subcommand(named.name)) continue;
-    run_command(named, *app.get_subcommand(named.name), common);
-    return 0;
-  }
-  std::cerr << app.help();
-  return bad_input_status;
+  run_command(*commands.at(line.chosen_command()), line, common);
+  return 0;
 }
 
 }  // namespace
 }  // namespace paddock::sim
 
 int main(int argc, char** argv) {
-  using namespace paddock::sim;
+  using namespace paddock;
   try {
-    return run_program(argc, argv);
+    return sim::run_program(argc, argv);
   } catch (const std::exception& error) {
-    std::cerr << "paddock-sim: " << paddock::runtime::printable(error.what()) << '\n';
-    return dynamic_cast<const InputError*>(&error) != nullptr ? bad_input_status : failure_status;
+    std::cerr << "paddock-sim: " << runtime::printable(error.what()) << '\n';
+    const bool bad_input = dynamic_cast<const sim::InputError*>(&error) != nullptr ||
+                           dynamic_cast<const runtime::UsageError*>(&error) != nullptr;
+    return bad_input ? runtime::exit_bad_input : runtime::exit_failure;
   }
 }

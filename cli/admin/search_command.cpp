@@ -25,7 +25,7 @@ class SearchCommand final : public Command {
   [[nodiscard]] std::string summary() const override { return "Search the index for files"; }
 
   void declare(Options& options) override {
-    options.texts("words", "WORDS", words_, "Words that must all be in the name");
+    options.required_words("words", "WORDS", words_, "Words that must all be in the name");
     options.json_flag(json_);
   }
 

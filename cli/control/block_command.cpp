@@ -17,7 +17,7 @@ class BlockCommand final : public Command {
   }
 
   void declare(Options& options) override {
-    options.text("file", "HASH|LINK", file_, "The file's hash or ed2k link");
+    options.required_text("file", "HASH|LINK", file_, "The file's hash or ed2k link");
     options.text("--reason", "TEXT", reason_, "Why, for the record");
     options.json_flag(json_);
   }

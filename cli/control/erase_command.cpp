@@ -16,7 +16,8 @@ class EraseCommand final : public Command {
   }
 
   void declare(Options& options) override {
-    options.text("subscriber", "IMSI|MSISDN|ADDRESS", subscriber_, "Whose records to erase");
+    options.required_text("subscriber", "IMSI|MSISDN|ADDRESS", subscriber_,
+                          "Whose records to erase");
     options.json_flag(json_);
   }
 

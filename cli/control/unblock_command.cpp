@@ -14,7 +14,7 @@ class UnblockCommand final : public Command {
   [[nodiscard]] std::string summary() const override { return "Lift a file's block"; }
 
   void declare(Options& options) override {
-    options.text("file", "HASH|LINK", file_, "The file's hash or ed2k link");
+    options.required_text("file", "HASH|LINK", file_, "The file's hash or ed2k link");
     options.json_flag(json_);
   }
 

@@ -24,7 +24,7 @@ class GetCommand final : public Command {
   }
 
   void declare(Options& options) override {
-    options.text("link", "LINK", link_, "An ed2k://|file|... link, in quotes");
+    options.required_text("link", "LINK", link_, "An ed2k://|file|... link, in quotes");
     options.text("-o,--output", "FOLDER", folder_, "Where to save it (default: here)");
     options.text("--timeout", "TIME", timeout_,
                  "Give up after this long without data (default " + timeout_ + ")");

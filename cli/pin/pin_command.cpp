@@ -53,7 +53,8 @@ class PinCommand final : public Command {
   }
 
   void declare(Options& options) override {
-    options.text("target", "LINK|FILE", target_, "An ed2k://|file|... link, or a local file");
+    options.required_text("target", "LINK|FILE", target_,
+                          "An ed2k://|file|... link, or a local file");
     options.json_flag(json_);
   }
 

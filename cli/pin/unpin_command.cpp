@@ -17,7 +17,8 @@ class UnpinCommand final : public Command {
   }
 
   void declare(Options& options) override {
-    options.text("target", "HASH|LINK|FILE", target_, "The file, as it was pinned or by its hash");
+    options.required_text("target", "HASH|LINK|FILE", target_,
+                          "The file, as it was pinned or by its hash");
     options.json_flag(json_);
   }
 

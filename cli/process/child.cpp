@@ -11,7 +11,7 @@
 #include <sstream>
 #include <thread>
 
-#include "paddock/cli/command/command.hpp"
+#include "paddock/runtime/command_line/exit_status.hpp"
 #include "paddock/runtime/system/descriptor.hpp"
 
 namespace paddock::cli {
@@ -33,7 +33,7 @@ runtime::Descriptor open_for_child(const std::filesystem::path& path) {
 [[noreturn]] void become(char* const* argv, pid_t parent, int output, int errors) {
   for (int number = 1; number < NSIG; ++number) std::signal(number, SIG_DFL);
   prctl(PR_SET_PDEATHSIG, SIGTERM);
-  if (getppid() != parent) _exit(exit_failure);
+  if (getppid() != parent) _exit(runtime::exit_failure);
   setsid();
   if (output >= 0) dup2(output, STDOUT_FILENO);
   if (errors >= 0) dup2(errors, STDERR_FILENO);
@@ -94,7 +94,7 @@ std::string last_words(const std::filesystem::path& log) {
 }
 
 bool Exit::is_bad_input() const {
-  return WIFEXITED(status) && WEXITSTATUS(status) == exit_bad_input;
+  return WIFEXITED(status) && WEXITSTATUS(status) == runtime::exit_bad_input;
 }
 
 std::string Exit::text() const {

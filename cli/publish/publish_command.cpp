@@ -26,8 +26,8 @@ class PublishCommand final : public Command {
   }
 
   void declare(Options& options) override {
-    options.text("name", "NAME", name_, "The file name that subscribers search for");
-    options.text("file", "FILE", file_, "The new version");
+    options.required_text("name", "NAME", name_, "The file name that subscribers search for");
+    options.required_text("file", "FILE", file_, "The new version");
     options.text("--mode", "MODE", mode_,
                  "How other sites learn of versions: push, every-time, periodic, adaptive, hybrid "
                  "or afca");

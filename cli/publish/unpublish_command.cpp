@@ -15,7 +15,7 @@ class UnpublishCommand final : public Command {
   }
 
   void declare(Options& options) override {
-    options.text("name", "NAME", name_, "The publication");
+    options.required_text("name", "NAME", name_, "The publication");
     options.flag("--force", force_, "End it although it belongs to another site, which is gone");
     options.json_flag(json_);
   }

@@ -7,6 +7,7 @@
 #include "paddock/runtime/admin/admin_server.hpp"
 #include "paddock/runtime/admin/metrics.hpp"
 #include "paddock/runtime/auth/secret.hpp"
+#include "paddock/runtime/command_line/exit_status.hpp"
 #include "paddock/runtime/loop/signal_watch.hpp"
 #include "paddock/runtime/service/fault_watch.hpp"
 #include "paddock/runtime/storage/data_folder.hpp"
@@ -18,8 +19,6 @@
 
 namespace paddock::runtime {
 namespace {
-
-constexpr int exit_bad_input = 2;
 
 /// A running service and all that it borrows, in the order in which they must be built.
 class ServiceHost {
@@ -125,10 +124,10 @@ int run_service(int argc, char** argv, const ServiceProgram& program) {
                error.is_damage() ? "; the file is damaged: restore it from a backup, or move it "
                                    "away to start without what it held"
                                  : "");
-    return 1;
+    return exit_failure;
   } catch (const std::exception& error) {
     fmt::print(stderr, "{}: {}\n", name, printable(error.what()));
-    return dynamic_cast<const ConfigError*>(&error) != nullptr ? exit_bad_input : 1;
+    return dynamic_cast<const ConfigError*>(&error) != nullptr ? exit_bad_input : exit_failure;
   }
 }
 

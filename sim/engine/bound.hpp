@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "paddock/sim/model/units.hpp"
+#include "paddock/sim/core/units.hpp"
 
 namespace paddock::sim {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "paddock/sim/model/units.hpp"
+#include "paddock/sim/core/units.hpp"
 
 namespace paddock::sim {
 

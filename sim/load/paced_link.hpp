@@ -3,7 +3,7 @@
 #include <deque>
 
 #include "paddock/runtime/loop/timer.hpp"
-#include "paddock/sim/model/units.hpp"
+#include "paddock/sim/core/units.hpp"
 
 namespace paddock::sim {
 

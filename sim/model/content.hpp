@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
+#include "paddock/sim/core/units.hpp"
 #include "paddock/sim/model/random.hpp"
-#include "paddock/sim/model/units.hpp"
 
 namespace paddock::sim {
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "paddock/sim/core/units.hpp"
 #include "paddock/sim/model/random.hpp"
-#include "paddock/sim/model/units.hpp"
 
 namespace paddock::sim {
 

@@ -3,8 +3,8 @@
 
 #include "paddock/policy/freshness/poll_schedule.hpp"
 #include "paddock/policy/freshness/replica_status.hpp"
+#include "paddock/sim/peercast/model/fidelity_meter.hpp"
 #include "paddock/sim/peercast/schemes.hpp"
-#include "paddock/sim/peercast/world/fidelity_meter.hpp"
 
 namespace paddock::sim {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "paddock/sim/peercast/peercast_model.hpp"
+#include "paddock/sim/peercast/model/peercast_model.hpp"
 #include "paddock/sim/study/study.hpp"
 
 namespace paddock::sim {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "paddock/sim/engine/statistics.hpp"
-#include "paddock/sim/peercast/world/script.hpp"
+#include "paddock/sim/peercast/model/script.hpp"
 
 namespace paddock::sim {
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string_view>
 
-#include "paddock/sim/model/units.hpp"
+#include "paddock/sim/core/units.hpp"
 
 namespace paddock::sim {
 

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "paddock/runtime/text/escape.hpp"
-#include "paddock/sim/command/embedded_files.hpp"
+#include "paddock/sim/core/embedded_files.hpp"
 #include "paddock/sim/report/format.hpp"
 
 namespace paddock::sim {

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "paddock/sim/model/units.hpp"
+#include "paddock/sim/core/units.hpp"
 #include "paddock/sim/scenario/assignment.hpp"
 
 namespace paddock::sim {

@@ -7,7 +7,7 @@
 
 #include "paddock/runtime/config/yaml_reader.hpp"
 #include "paddock/runtime/text/decode.hpp"
-#include "paddock/sim/command/embedded_files.hpp"
+#include "paddock/sim/core/embedded_files.hpp"
 #include "paddock/sim/scenario/text.hpp"
 
 namespace paddock::sim {

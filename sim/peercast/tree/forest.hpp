@@ -1,6 +1,6 @@
 #pragma once
 
-#include "paddock/sim/peercast/world/script.hpp"
+#include "paddock/sim/peercast/model/script.hpp"
 
 namespace paddock::sim {
 

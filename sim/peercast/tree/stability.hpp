@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "paddock/sim/peercast/world/script.hpp"
+#include "paddock/sim/peercast/model/script.hpp"
 
 namespace paddock::sim {
 

@@ -2,10 +2,10 @@
 
 #include <queue>
 
+#include "paddock/sim/peercast/model/fidelity_meter.hpp"
 #include "paddock/sim/peercast/schemes.hpp"
 #include "paddock/sim/peercast/tree/join_walk.hpp"
 #include "paddock/sim/peercast/tree/standing_links.hpp"
-#include "paddock/sim/peercast/world/fidelity_meter.hpp"
 
 namespace paddock::sim {
 

@@ -8,7 +8,7 @@
 #include "paddock/sim/load/load_model.hpp"
 #include "paddock/sim/overlay/network/network_model.hpp"
 #include "paddock/sim/overlay/sites/sites_run.hpp"
-#include "paddock/sim/peercast/peercast_model.hpp"
+#include "paddock/sim/peercast/model/peercast_model.hpp"
 #include "paddock/sim/replay/replay.hpp"
 #include "paddock/sim/scenario/scenario.hpp"
 #include "paddock/sim/swarm/swarm_model.hpp"

@@ -6,7 +6,7 @@
 
 #include "fuzz/harness/memory_file.hpp"
 #include "paddock/runtime/text/timestamp.hpp"
-#include "paddock/sim/peercast/world/recorded_values.hpp"
+#include "paddock/sim/peercast/model/recorded_values.hpp"
 #include "paddock/sim/replay/trace.hpp"
 #include "paddock/sim/scenario/assignment.hpp"
 #include "support/scratch_folder.hpp"

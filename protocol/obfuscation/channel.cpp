@@ -1,3 +1,4 @@
+// This is here, and not beside its header, so that wire/ need not know obfuscation/.
 #include "paddock/protocol/wire/channel.hpp"
 
 #include "paddock/protocol/obfuscation/stream.hpp"

@@ -1,4 +1,4 @@
-#include "paddock/sim/peercast/peercast_model.hpp"
+#include "paddock/sim/peercast/model/peercast_model.hpp"
 
 #include <algorithm>
 #include <cmath>

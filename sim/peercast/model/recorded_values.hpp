@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "paddock/sim/model/units.hpp"
+#include "paddock/sim/core/units.hpp"
 
 namespace paddock::sim {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "paddock/sim/peercast/world/script.hpp"
+#include "paddock/sim/peercast/model/script.hpp"
 
 namespace paddock::sim {
 

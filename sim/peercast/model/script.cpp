@@ -1,4 +1,4 @@
-#include "paddock/sim/peercast/world/script.hpp"
+#include "paddock/sim/peercast/model/script.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "paddock/sim/consistency/flooding_overlay.hpp"
-#include "paddock/sim/peercast/peercast_model.hpp"
+#include "paddock/sim/peercast/model/peercast_model.hpp"
 
 namespace paddock::sim {
 

@@ -1,4 +1,4 @@
-#include "paddock/sim/peercast/world/geography.hpp"
+#include "paddock/sim/peercast/model/geography.hpp"
 
 #include <cmath>
 

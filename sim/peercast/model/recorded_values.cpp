@@ -1,4 +1,4 @@
-#include "paddock/sim/peercast/world/recorded_values.hpp"
+#include "paddock/sim/peercast/model/recorded_values.hpp"
 
 #include <fmt/format.h>
 

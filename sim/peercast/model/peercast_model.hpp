@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "paddock/policy/freshness/refresh_settings.hpp"
-#include "paddock/sim/peercast/world/recorded_values.hpp"
+#include "paddock/sim/peercast/model/recorded_values.hpp"
 
 namespace paddock::sim {
 

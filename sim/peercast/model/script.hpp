@@ -1,6 +1,6 @@
 #pragma once
 
-#include "paddock/sim/peercast/world/geography.hpp"
+#include "paddock/sim/peercast/model/geography.hpp"
 
 namespace paddock::sim {
 
