@@ -3,7 +3,7 @@
 #include <map>
 
 #include "paddock/protocol/core/digest.hpp"
-#include "paddock/sim/model/units.hpp"
+#include "paddock/sim/core/units.hpp"
 
 namespace paddock::sim {
 
