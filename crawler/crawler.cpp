@@ -2,11 +2,11 @@
 
 namespace paddock::crawler {
 
-void Crawler::configure(Setup setup) {
+void Crawler::configure(CrawlerSetup setup) {
   context_.config = std::move(setup.config);
-  context_.screen = std::move(setup.screen);
+  context_.filter = std::move(setup.filter);
   servers_.choose(choose_servers(context_.config, std::move(setup.listed_servers)));
-  lookups_.screen_again();
+  lookups_.filter_again();
   advance();
 }
 
@@ -54,7 +54,7 @@ void Crawler::received_datagram(Endpoint from, ByteView bytes) {
       return;
     }
   }
-  context_.counters.drops.add(Drop::unknown_sender);
+  context_.counters.drops.add(DiscardReason::unknown_sender);
 }
 
 void Crawler::take(OutsideServer& server, Answers answers) {
@@ -67,7 +67,7 @@ void Crawler::update_index() {
   searches_.settle();
   lookups_.settle();
   const runtime::CrawlerState state{servers_.usable_count()};
-  if (std::exchange(told_, state) != state) context_.world.tell_index(encode(state));
+  if (std::exchange(told_, state) != state) context_.io.tell_index(encode(state));
 }
 
 }  // namespace paddock::crawler

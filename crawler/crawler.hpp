@@ -1,26 +1,26 @@
 #pragma once
 
-#include "paddock/crawler/questions/lookups.hpp"
-#include "paddock/crawler/questions/searches.hpp"
+#include "paddock/crawler/questions/search_forwarder.hpp"
+#include "paddock/crawler/questions/source_lookups.hpp"
 
 namespace paddock::crawler {
 
 /// All that a reload replaces, with the files that the configuration names already read.
-struct Setup {
+struct CrawlerSetup {
   runtime::CrawlerConfig config;
   std::vector<protocol::ListedServer> listed_servers;
-  AddressScreen screen;
+  AddressFilter filter;
 };
 
-/// The whole crawler but for its sockets: events in, and calls on a World out.
+/// The whole crawler but for its sockets: events in, and calls on a CrawlerIo out.
 class Crawler {
  public:
   /// How often advance() must be called. Call it soon after a question too.
   static constexpr Duration tick{50};
 
-  Crawler(World& world, runtime::Metrics& metrics) : context_(world, metrics) {}
+  Crawler(CrawlerIo& io, runtime::Metrics& metrics) : context_(io, metrics) {}
 
-  void configure(Setup setup);
+  void configure(CrawlerSetup setup);
   void advance();
 
   // From the index.
@@ -35,10 +35,10 @@ class Crawler {
   void received_datagram(Endpoint from, ByteView bytes);
 
   std::uint32_t usable_servers_told() const { return told_ ? told_->usable_servers : 0; }
-  const Context& context() const { return context_; }
+  const CrawlerContext& context() const { return context_; }
   const ServerPool& servers() const { return servers_; }
-  const Searches& searches() const { return searches_; }
-  const Lookups& lookups() const { return lookups_; }
+  const SearchForwarder& searches() const { return searches_; }
+  const SourceLookups& lookups() const { return lookups_; }
   std::size_t memory_bytes() const {
     return searches_.bytes() + searches_.lifetime_bytes() + lookups_.bytes() +
            lookups_.lifetime_bytes();
@@ -48,10 +48,10 @@ class Crawler {
   void take(OutsideServer& server, Answers answers);
   void update_index();
 
-  Context context_;
+  CrawlerContext context_;
   ServerPool servers_{context_};
-  Searches searches_{context_, servers_};
-  Lookups lookups_{context_, servers_};
+  SearchForwarder searches_{context_, servers_};
+  SourceLookups lookups_{context_, servers_};
   std::optional<runtime::CrawlerState> told_;
   TimePoint next_sweep_at_;
 };

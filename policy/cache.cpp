@@ -5,9 +5,9 @@
 #include <stdexcept>
 #include <utility>
 
-#include "paddock/policy/core/room.hpp"
 #include "paddock/policy/core/slot_index.hpp"
 #include "paddock/policy/core/slot_queue.hpp"
+#include "paddock/policy/core/space_usage.hpp"
 #include "paddock/policy/core/strategy.hpp"
 
 namespace paddock::policy {
@@ -43,10 +43,10 @@ struct Cache::Parts {
   SlotIndex slots{files};
   /// The files whose Q passed the threshold in this interval.
   std::vector<FileId> above_threshold;
-  Room room{settings};
+  SpaceUsage room{settings};
   /// From the least recently used.
   SlotQueue idle_provisional;
-  Bytes read_through_in_interval = 0;
+  ByteCount read_through_in_interval = 0;
   std::size_t requests_since_sweep = 0;
   std::uint32_t intervals_since_sweep = 0;
 
@@ -127,9 +127,9 @@ struct Cache::Parts {
   }
 
   /// Lets go of a file that has left its order already. Gives its size.
-  Bytes drop(Slot victim, std::vector<FileId>& victims) {
+  ByteCount drop(Slot victim, std::vector<FileId>& victims) {
     FileRecord& record = files[victim];
-    const Bytes size = record.size;
+    const ByteCount size = record.size;
     victims.push_back(record.id);
     room.subtract(record);
     clear(record);
@@ -137,17 +137,17 @@ struct Cache::Parts {
     return size;
   }
 
-  void evict_regular(Bytes needed, std::vector<FileId>& victims) {
+  void evict_regular(ByteCount needed, std::vector<FileId>& victims) {
     if (needed == 0) return;
-    for (Bytes freed = 0; freed < needed;) freed += drop(strategy->evict(), victims);
+    for (ByteCount freed = 0; freed < needed;) freed += drop(strategy->evict(), victims);
     if (const Slot next = strategy->likely_victim(); next != no_slot)
       slots.prefetch(files[next].id);
   }
 
   /// Stops short if the idle ones run out.
-  void evict_provisional(Bytes needed, std::vector<FileId>& victims, Slot spared = no_slot) {
+  void evict_provisional(ByteCount needed, std::vector<FileId>& victims, Slot spared = no_slot) {
     Slot next = idle_provisional.oldest();
-    for (Bytes freed = 0; freed < needed && next != no_slot;) {
+    for (ByteCount freed = 0; freed < needed && next != no_slot;) {
       const Slot victim = std::exchange(next, idle_provisional.newer(next));
       if (victim == spared) continue;
       idle_provisional.erase(victim);
@@ -156,13 +156,13 @@ struct Cache::Parts {
   }
 
   /// Evicts, provisional files first, until `size` more fit or nothing more can go.
-  void make_room(Bytes size, std::vector<FileId>& victims, Slot spared = no_slot) {
+  void make_room(ByteCount size, std::vector<FileId>& victims, Slot spared = no_slot) {
     evict_provisional(room.excess_with(size), victims, spared);
     evict_regular(std::min(room.excess_with(size), room.evictable()), victims);
   }
 
   /// Makes an uncached or provisional file a regular one.
-  Admission admit(Slot slot, Bytes for_share, Reason reason) {
+  Admission admit(Slot slot, ByteCount for_share, Reason reason) {
     const bool was_held = files[slot].provisional;
     Admission admission{files[slot].id, files[slot].size, reason, {}, was_held};
     evict_regular(for_share, admission.victims);
@@ -185,7 +185,7 @@ struct Cache::Parts {
   }
 
   std::optional<Admission> try_on_trial(Slot slot) {
-    const Bytes needed = room.to_keep_share_free(files[slot].size);
+    const ByteCount needed = room.to_keep_share_free(files[slot].size);
     if (room.excess_with(0) > 0 || !strategy->keeps_on_trial(slot, needed)) return {};
     return admit(slot, needed, strategy->reason());
   }
@@ -193,7 +193,7 @@ struct Cache::Parts {
   /// A last chance for the provisional files that another interval like the last would push out.
   void try_leavers(std::vector<Admission>& admissions) {
     std::vector<Slot> leavers;
-    Bytes due = room.pushed_out_by(std::exchange(read_through_in_interval, 0));
+    ByteCount due = room.pushed_out_by(std::exchange(read_through_in_interval, 0));
     for (Slot slot = idle_provisional.oldest(); slot != no_slot && due > 0;
          slot = idle_provisional.newer(slot)) {
       leavers.push_back(slot);
@@ -245,7 +245,7 @@ std::optional<Admission> Cache::request(const Request& request) {
   return parts.try_candidate(slot);
 }
 
-std::optional<Admission> Cache::read_through(FileId file, Bytes size) {
+std::optional<Admission> Cache::read_through(FileId file, ByteCount size) {
   Parts& parts = *parts_;
   const auto needed = parts.room.to_read_through(size);
   if (!needed || state(file) != FileState::uncached) return {};
@@ -290,7 +290,7 @@ std::vector<Admission> Cache::open_interval(Seconds /*time*/) {
   return admissions;
 }
 
-void Cache::fetch_completed(FileId file, Bytes sent_size) {
+void Cache::fetch_completed(FileId file, ByteCount sent_size) {
   const Slot slot = parts_->find_held(file);
   if (slot == no_slot) return;
   parts_->change(slot, [&](FileRecord& record) {
@@ -306,7 +306,7 @@ void Cache::remove(FileId file) {
   parts_->change(slot, Parts::clear);
 }
 
-void Cache::uploaded(FileId file, Bytes bytes) {
+void Cache::uploaded(FileId file, ByteCount bytes) {
   const Slot slot = parts_->find_held(file);
   if (slot == no_slot) return;
   parts_->files.measure(slot).uploaded += bytes;
@@ -323,7 +323,7 @@ void Cache::set_busy(FileId file, bool busy) {
   if (slot != no_slot) parts_->change(slot, [&](FileRecord& record) { record.busy = busy; });
 }
 
-PinResult Cache::pin(FileId file, Bytes size) {
+PinResult Cache::pin(FileId file, ByteCount size) {
   PinResult result{.pinned = true};
   Slot slot = parts_->find_held(file);
   if (slot == no_slot) {
@@ -344,7 +344,7 @@ void Cache::unpin(FileId file) {
   if (slot != no_slot) parts_->change(slot, [](FileRecord& record) { record.pinned = false; });
 }
 
-std::vector<FileId> Cache::set_capacity(Bytes capacity) {
+std::vector<FileId> Cache::set_capacity(ByteCount capacity) {
   parts_->settings.capacity = capacity;
   return trim();
 }
@@ -415,8 +415,8 @@ std::vector<FileStatus> Cache::most_requested(std::size_t limit) const {
   return top;
 }
 
-Bytes Cache::used() const { return parts_->room.used(); }
-Bytes Cache::provisional_bytes() const { return parts_->room.provisional(); }
+ByteCount Cache::used() const { return parts_->room.used(); }
+ByteCount Cache::provisional_bytes() const { return parts_->room.provisional(); }
 std::size_t Cache::held_count() const { return parts_->room.held_count(); }
 std::size_t Cache::uncached_count() const { return parts_->files.size() - held_count(); }
 const Settings& Cache::settings() const { return parts_->settings; }

@@ -12,7 +12,7 @@ namespace paddock::policy {
 
 /// Any 64-bit number that the caller uses for one file. Ids need not be dense.
 using FileId = std::uint64_t;
-using Bytes = std::uint64_t;
+using ByteCount = std::uint64_t;
 using Seconds = std::chrono::duration<double>;
 
 /// Which uncached files are put to the strategy.
@@ -25,7 +25,7 @@ enum class AdmissionRule : std::uint8_t {
 inline constexpr double default_read_through_share = 0.1;
 
 struct Settings {
-  Bytes capacity = Bytes{10} << 30;
+  ByteCount capacity = ByteCount{10} << 30;
   std::string strategy = "imu";
   /// How often the caller opens an interval.
   Seconds interval = std::chrono::minutes{15};

@@ -2,7 +2,7 @@
 #include <nlohmann/json.hpp>
 
 #include "paddock/cli/command/command.hpp"
-#include "paddock/cli/site/service.hpp"
+#include "paddock/cli/site/site_service.hpp"
 #include "paddock/cli/terminal/output.hpp"
 #include "paddock/runtime/text/decode.hpp"
 #include "paddock/runtime/text/escape.hpp"
@@ -32,8 +32,8 @@ class SearchCommand final : public Command {
   int run(const Invocation& invocation) override {
     const std::string query(runtime::trim(fmt::format("{}", fmt::join(words_, " "))));
     if (query.empty()) throw UsageError("give the words to search for");
-    const Json answer =
-        Services(invocation.config).index.call({.path = "/api/v1/search", .query = {{"q", query}}});
+    const Json answer = SiteServices(invocation.config)
+                            .index.call({.path = "/api/v1/search", .query = {{"q", query}}});
     if (json_) {
       print_json(answer);
       return 0;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "paddock/cli/site/service.hpp"
+#include "paddock/cli/site/site_service.hpp"
 
 namespace paddock::cli {
 

@@ -3,7 +3,7 @@
 
 #include "paddock/cli/admin/sites_text.hpp"
 #include "paddock/cli/command/command.hpp"
-#include "paddock/cli/site/service.hpp"
+#include "paddock/cli/site/site_service.hpp"
 #include "paddock/cli/terminal/output.hpp"
 #include "paddock/runtime/text/escape.hpp"
 #include "paddock/runtime/text/units.hpp"
@@ -14,8 +14,8 @@ namespace {
 using Lines = std::vector<std::string>;
 
 /// The service's own status, after our view of it.
-Json examine(const Service& service) {
-  const Service::Health health = service.health();
+Json examine(const SiteService& service) {
+  const SiteService::Health health = service.health();
   Json found{{"state", "healthy"}, {"admin", service.admin_url()}, {"trouble", nullptr}};
   const auto note = [&](const char* state, const std::string& trouble) {
     found["state"] = state;
@@ -31,7 +31,7 @@ Json examine(const Service& service) {
 }
 
 /// Null if the index does not tell, which its own state explains.
-Json examine_sites(const Service& index) {
+Json examine_sites(const SiteService& index) {
   try {
     return index.call({.path = "/api/v1/sites"});
   } catch (const std::runtime_error&) {
@@ -101,11 +101,11 @@ class StatusCommand final : public Command {
   void declare(Options& options) override { options.json_flag(json_); }
 
   int run(const Invocation& invocation) override {
-    const std::vector<Service> services = Services(invocation.config).all();
+    const std::vector<SiteService> services = SiteServices(invocation.config).all();
     Json report{{"healthy", true}};
     Lines troubles;
     std::size_t down = 0;
-    for (const Service& service : services) {
+    for (const SiteService& service : services) {
       const std::string state = (report[service.name] = examine(service)).at("state");
       if (state != "healthy") troubles.push_back(fmt::format("the {} is {}", service.name, state));
       if (state == "down") ++down;

@@ -3,7 +3,7 @@
 #include <unistd.h>
 
 #include "paddock/cli/command/command.hpp"
-#include "paddock/cli/site/service.hpp"
+#include "paddock/cli/site/site_service.hpp"
 #include "paddock/cli/terminal/output.hpp"
 #include "paddock/runtime/usage/usage_format.hpp"
 
@@ -34,7 +34,7 @@ class UsageCommand final : public Command {
               path.string()));
     }
     // Asking a running cache makes it store its latest counts. A stopped one has done so.
-    const Service cache = Services(invocation.config).cache;
+    const SiteService cache = SiteServices(invocation.config).cache;
     if (cache.health().answers) {
       std::ignore = cache.call({.path = "/api/v1/usage", .query = {{"limit", "0"}}});
     }

@@ -2,7 +2,7 @@
 #include <nlohmann/json.hpp>
 
 #include "paddock/cli/command/command.hpp"
-#include "paddock/cli/site/service.hpp"
+#include "paddock/cli/site/site_service.hpp"
 #include "paddock/cli/terminal/output.hpp"
 #include "paddock/runtime/text/escape.hpp"
 
@@ -19,7 +19,7 @@ class AuditCommand final : public Command {
   }
 
   int run(const Invocation& invocation) override {
-    const Json audit = Services(invocation.config)
+    const Json audit = SiteServices(invocation.config)
                            .index.call({.path = "/api/v1/audit", .query = {{"limit", limit_}}});
     if (json_) {
       print_json(audit);

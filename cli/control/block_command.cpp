@@ -2,7 +2,7 @@
 #include <nlohmann/json.hpp>
 
 #include "paddock/cli/command/command.hpp"
-#include "paddock/cli/site/service.hpp"
+#include "paddock/cli/site/site_service.hpp"
 #include "paddock/cli/terminal/output.hpp"
 #include "paddock/protocol/wire/text.hpp"
 #include "paddock/runtime/text/escape.hpp"
@@ -25,7 +25,7 @@ class BlockCommand final : public Command {
   int run(const Invocation& invocation) override {
     const Json order{{"hash", protocol::to_utf8(file_)}, {"reason", protocol::to_utf8(reason_)}};
     const Json block =
-        Services(invocation.config).index.call({"POST", "/api/v1/blocks", {}, order.dump()});
+        SiteServices(invocation.config).index.call({"POST", "/api/v1/blocks", {}, order.dump()});
     if (json_) {
       print_json(block);
       return 0;

@@ -2,7 +2,7 @@
 #include <nlohmann/json.hpp>
 
 #include "paddock/cli/command/command.hpp"
-#include "paddock/cli/site/service.hpp"
+#include "paddock/cli/site/site_service.hpp"
 #include "paddock/cli/terminal/output.hpp"
 #include "paddock/protocol/wire/text.hpp"
 
@@ -24,7 +24,7 @@ class EraseCommand final : public Command {
   int run(const Invocation& invocation) override {
     const Json order{{"subscriber", protocol::to_utf8(subscriber_)}};
     const Json erased =
-        Services(invocation.config).index.call({"POST", "/api/v1/erase", {}, order.dump()});
+        SiteServices(invocation.config).index.call({"POST", "/api/v1/erase", {}, order.dump()});
     if (json_) {
       print_json(erased);
     } else {

@@ -2,7 +2,7 @@
 #include <nlohmann/json.hpp>
 
 #include "paddock/cli/command/command.hpp"
-#include "paddock/cli/site/service.hpp"
+#include "paddock/cli/site/site_service.hpp"
 #include "paddock/cli/terminal/output.hpp"
 #include "paddock/runtime/text/escape.hpp"
 
@@ -20,7 +20,7 @@ class UnblockCommand final : public Command {
 
   int run(const Invocation& invocation) override {
     const Json answer =
-        Services(invocation.config).index.call({"DELETE", "/api/v1/blocks", {{"hash", file_}}});
+        SiteServices(invocation.config).index.call({"DELETE", "/api/v1/blocks", {{"hash", file_}}});
     const std::string hash = runtime::printable(answer.value("hash", ""));
     if (json_) {
       print_json(answer);

@@ -90,7 +90,7 @@ runtime::Config DemoServices::write_config(const Settings& settings) const {
 }
 
 Supervisor::Settings DemoServices::supervised(const Settings& settings) const {
-  const Services all = services();
+  const SiteServices all = services();
   Supervisor::Settings supervised{config_file_, {all.index}, settings.folder};
   if (settings.has_cache) supervised.services.push_back(all.cache);
   if (settings.has_crawler) supervised.services.push_back(all.crawler);

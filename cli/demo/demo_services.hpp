@@ -26,7 +26,7 @@ class DemoServices {
 
   [[nodiscard]] const std::filesystem::path& config_file() const { return config_file_; }
   /// Made anew, since their token exists only once they have started.
-  [[nodiscard]] Services services() const { return Services(config_); }
+  [[nodiscard]] SiteServices services() const { return SiteServices(config_); }
 
  private:
   [[nodiscard]] runtime::Config write_config(const Settings& settings) const;

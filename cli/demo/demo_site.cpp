@@ -115,7 +115,7 @@ Json DemoSite::report() const {
   std::map<std::string, std::uint64_t> copies;
   for (const auto& site : sites_) {
     if (!settings_.has_cache) break;
-    const Service cache = site->services().cache;
+    const SiteService cache = site->services().cache;
     const Json answer = cache.call({.path = "/api/v1/usage", .query = {{"limit", "100000"}}});
     for (const Json& record : answer.at("usage")) {
       add("usage_recorded_bytes", record.at("bytes_from_cache"));

@@ -23,7 +23,8 @@ commands reach this site with --config. Ctrl-C stops it and removes its files.
 )";
 
 void announce_kept_demo(const std::filesystem::path& config_file, bool as_json) {
-  const Service index = Services(runtime::load_config(config_file, policy::strategy_names())).index;
+  const SiteService index =
+      SiteServices(runtime::load_config(config_file, policy::strategy_names())).index;
   if (as_json) {
     print_json({{"dashboard", index.admin_url()},
                 {"token", index.token},

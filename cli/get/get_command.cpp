@@ -2,10 +2,10 @@
 #include <nlohmann/json.hpp>
 
 #include "paddock/cli/command/command.hpp"
-#include "paddock/cli/get/fetch.hpp"
+#include "paddock/cli/get/file_download.hpp"
 #include "paddock/cli/process/stop_signals.hpp"
 #include "paddock/cli/site/index_address.hpp"
-#include "paddock/cli/site/service.hpp"
+#include "paddock/cli/site/site_service.hpp"
 #include "paddock/cli/terminal/output.hpp"
 #include "paddock/protocol/core/decimal.hpp"
 #include "paddock/runtime/admin/admin_client.hpp"
@@ -33,7 +33,7 @@ class GetCommand final : public Command {
   }
 
   int run(const Invocation& invocation) override {
-    const Fetch::Settings settings{
+    const FileDownload::Settings settings{
         .link = read_link(),
         .index = choose_index(invocation.config),
         .index_advice = index_.empty() ? fmt::format("; {}", how_to_start) : "",
@@ -43,7 +43,7 @@ class GetCommand final : public Command {
     const StopSignals stop(loop);
     std::filesystem::path path;
     {
-      const Fetch fetch(loop, settings);
+      const FileDownload fetch(loop, settings);
       loop.run();
       path = fetch.saved_as();
     }

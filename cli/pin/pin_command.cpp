@@ -2,8 +2,8 @@
 #include <nlohmann/json.hpp>
 
 #include "paddock/cli/command/command.hpp"
-#include "paddock/cli/pin/delivery.hpp"
-#include "paddock/cli/site/service.hpp"
+#include "paddock/cli/pin/cache_upload.hpp"
+#include "paddock/cli/site/site_service.hpp"
 #include "paddock/cli/terminal/output.hpp"
 #include "paddock/protocol/wire/reader.hpp"
 #include "paddock/protocol/wire/text.hpp"
@@ -14,12 +14,12 @@
 namespace paddock::cli {
 namespace {
 
-Json request_pin(const Services& site, const protocol::FileLink& link) {
+Json request_pin(const SiteServices& site, const protocol::FileLink& link) {
   return site.index.call(
       {.method = "POST", .path = "/api/v1/pins", .body = Json{{"link", file_link(link)}}.dump()});
 }
 
-Json pin_of(const Services& site, const protocol::FileKey& file) {
+Json pin_of(const SiteServices& site, const protocol::FileKey& file) {
   const Json answer = site.cache.call({.path = "/api/v1/pins"});
   for (const Json& pin : answer.at("pins")) {
     if (pin.at("hash") == file.hash.hex() && pin.at("size") == file.size) return pin;
@@ -29,7 +29,7 @@ Json pin_of(const Services& site, const protocol::FileKey& file) {
 
 /// Serves the file until the cache has stored it, and returns its pin.
 Json upload_and_pin(const runtime::Config& config, const std::filesystem::path& path) {
-  const Services site(config);
+  const SiteServices site(config);
   Json pin;
   const auto order = [&](const protocol::FileLink& link) { pin = request_pin(site, link); };
   const auto look = [&](const protocol::FileKey& file) -> std::optional<std::uint64_t> {
@@ -38,7 +38,7 @@ Json upload_and_pin(const runtime::Config& config, const std::filesystem::path& 
     return pin.value(Json::json_pointer("/fetch/received_bytes"), std::uint64_t{0});
   };
   const bool ran_its_course =
-      deliver_to_cache(config, {path, protocol::to_utf8(path.filename().native()), order, look});
+      upload_to_cache(config, {path, protocol::to_utf8(path.filename().native()), order, look});
   if (pin.at("state") == "stored") return pin;
   throw std::runtime_error(fmt::format(
       "{}; the pin stays, so run this again, or 'paddock unpin {}'",
@@ -63,7 +63,7 @@ class PinCommand final : public Command {
     if (!is_link && !std::filesystem::is_regular_file(target_)) {
       throw UsageError(fmt::format("'{}' is neither an ed2k link nor a file", target_));
     }
-    const Json pin = is_link ? request_pin(Services(invocation.config), read_link())
+    const Json pin = is_link ? request_pin(SiteServices(invocation.config), read_link())
                              : upload_and_pin(invocation.config, target_);
     if (json_) {
       print_json(pin);

@@ -3,7 +3,7 @@
 
 #include "paddock/cli/command/command.hpp"
 #include "paddock/cli/pin/local_seed.hpp"
-#include "paddock/cli/site/service.hpp"
+#include "paddock/cli/site/site_service.hpp"
 #include "paddock/cli/terminal/output.hpp"
 #include "paddock/runtime/text/decode.hpp"
 
@@ -25,7 +25,7 @@ class UnpinCommand final : public Command {
   int run(const Invocation& invocation) override {
     const std::string hash = read_hash().hex();
     const Json answer =
-        Services(invocation.config)
+        SiteServices(invocation.config)
             .index.call({.method = "DELETE", .path = "/api/v1/pins", .query = {{"hash", hash}}});
     json_ ? print_json(answer) : print(fmt::format("Unpinned {}\n", hash));
     return 0;

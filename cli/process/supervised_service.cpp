@@ -21,7 +21,7 @@ constexpr runtime::Duration longest_restart_delay = std::chrono::seconds(30);
 
 }  // namespace
 
-SupervisedService::SupervisedService(runtime::EventLoop& loop, Service service,
+SupervisedService::SupervisedService(runtime::EventLoop& loop, SiteService service,
                                      Child::Settings process)
     : loop_(loop), service_(std::move(service)), process_(std::move(process)) {
   const runtime::TcpListener trial(loop, service_.admin, service_.name + ".admin",
@@ -56,7 +56,7 @@ void SupervisedService::probe() {
       [](const std::string& error) { throw std::runtime_error(error); });
 }
 
-void SupervisedService::on_health(const Service::Health& health) {
+void SupervisedService::on_health(const SiteService::Health& health) {
   if (health.answers && !answering_since_) {
     answering_since_ = loop_.now();
     if (reload_is_due_) reload();

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "paddock/cli/process/child.hpp"
-#include "paddock/cli/site/service.hpp"
+#include "paddock/cli/site/site_service.hpp"
 #include "paddock/runtime/loop/timer.hpp"
 #include "paddock/runtime/loop/worker.hpp"
 
@@ -12,7 +12,7 @@ namespace paddock::cli {
 class SupervisedService {
  public:
   /// Throws if its admin port is taken, since whoever has that could answer in its place.
-  SupervisedService(runtime::EventLoop& loop, Service service, Child::Settings process);
+  SupervisedService(runtime::EventLoop& loop, SiteService service, Child::Settings process);
 
   /// `on_healthy` is called once.
   void start(std::function<void()> on_healthy);
@@ -21,11 +21,11 @@ class SupervisedService {
  private:
   void launch();
   void probe();
-  void on_health(const Service::Health& health);
+  void on_health(const SiteService::Health& health);
   void on_exit(Exit exit);
 
   runtime::EventLoop& loop_;
-  Service service_;
+  SiteService service_;
   Child::Settings process_;
   /// Empty once it has been healthy.
   std::function<void()> on_healthy_;

@@ -5,7 +5,7 @@ namespace paddock::cli {
 Supervisor::Supervisor(runtime::EventLoop& loop, const Settings& settings,
                        std::function<void()> on_healthy)
     : on_healthy_(std::move(on_healthy)) {
-  for (const Service& service : settings.services) {
+  for (const SiteService& service : settings.services) {
     Child::Settings process{.program = find_program("paddock-" + service.name)};
     if (!settings.config_file.empty()) process.arguments = {"--config", settings.config_file};
     if (!settings.log_folder.empty()) {

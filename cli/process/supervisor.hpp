@@ -9,7 +9,7 @@ class Supervisor {
  public:
   struct Settings {
     std::filesystem::path config_file;
-    std::vector<Service> services;
+    std::vector<SiteService> services;
     /// Each logs to NAME.log there. Empty: to our standard error.
     std::filesystem::path log_folder;
   };

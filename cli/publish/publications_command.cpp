@@ -2,7 +2,7 @@
 #include <nlohmann/json.hpp>
 
 #include "paddock/cli/command/command.hpp"
-#include "paddock/cli/site/service.hpp"
+#include "paddock/cli/site/site_service.hpp"
 #include "paddock/cli/terminal/output.hpp"
 #include "paddock/runtime/text/escape.hpp"
 #include "paddock/runtime/text/units.hpp"
@@ -43,7 +43,8 @@ class PublicationsCommand final : public Command {
   void declare(Options& options) override { options.json_flag(json_); }
 
   int run(const Invocation& invocation) override {
-    const Json answer = Services(invocation.config).cache.call({.path = "/api/v1/publications"});
+    const Json answer =
+        SiteServices(invocation.config).cache.call({.path = "/api/v1/publications"});
     if (json_) {
       print_json(answer);
       return 0;

@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
-#include "paddock/cli/pin/delivery.hpp"
+#include "paddock/cli/pin/cache_upload.hpp"
 #include "paddock/cli/publish/names.hpp"
-#include "paddock/cli/site/service.hpp"
+#include "paddock/cli/site/site_service.hpp"
 #include "paddock/cli/terminal/output.hpp"
 #include "paddock/policy/freshness/refresh_settings.hpp"
 #include "paddock/runtime/text/escape.hpp"
@@ -13,7 +13,7 @@ namespace paddock::cli {
 namespace {
 
 /// Null if the cache knows of none.
-Json publication_at(const Service& cache, const std::string& name) {
+Json publication_at(const SiteService& cache, const std::string& name) {
   const Json found =
       cache.call({.path = "/api/v1/publications", .query = {{"name", name}}}).at("publications");
   return found.empty() ? Json() : found.front();
@@ -44,7 +44,7 @@ class PublishCommand final : public Command {
       throw UsageError(
           fmt::format("'{}' is not a file; give the name first, then the file", file_));
     }
-    const Services site(invocation.config);
+    const SiteServices site(invocation.config);
     const Json before = publication_at(site.cache, name);
     Json now;
     std::string hash;
@@ -62,7 +62,7 @@ class PublishCommand final : public Command {
       const bool is_saving = !now.at("saved") && now.at("problem").is_null();
       return is_saving ? std::optional<std::uint64_t>(0) : std::nullopt;
     };
-    if (!deliver_to_cache(invocation.config, {file_, name, send_order, look})) {
+    if (!upload_to_cache(invocation.config, {file_, name, send_order, look})) {
       throw std::runtime_error("interrupted; 'paddock publications' shows which version stands");
     }
     if (now.at("hash") != hash || !now.at("saved")) {

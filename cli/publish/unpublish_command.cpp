@@ -2,7 +2,7 @@
 #include <nlohmann/json.hpp>
 
 #include "paddock/cli/publish/names.hpp"
-#include "paddock/cli/site/service.hpp"
+#include "paddock/cli/site/site_service.hpp"
 #include "paddock/cli/terminal/output.hpp"
 
 namespace paddock::cli {
@@ -23,7 +23,7 @@ class UnpublishCommand final : public Command {
   int run(const Invocation& invocation) override {
     const std::string name = publication_named(name_);
     const Json answer =
-        Services(invocation.config)
+        SiteServices(invocation.config)
             .index.call({.method = "DELETE",
                          .path = "/api/v1/publications",
                          .query = {{"name", name}, {"force", force_ ? "true" : "false"}}});

@@ -23,14 +23,14 @@ std::string advice_on(protocol::Ipv4 address) {
          "is switched off (FilterLanIPs=0 in amule.conf).\n\n";
 }
 
-void print_welcome(const runtime::Config& config, const Services& services) {
+void print_welcome(const runtime::Config& config, const SiteServices& services) {
   const protocol::Endpoint index = index_address(config, runtime::local_addresses());
   std::string text =
       fmt::format("\n{} Paste this link into an eD2k client:\n\n  {}\n\n{}",
                   styled(Style::good, "Paddock is up."),
                   styled(Style::bold, protocol::server_link({index.address.text(), index.port})),
                   advice_on(index.address));
-  for (const Service& service : services.all()) {
+  for (const SiteService& service : services.all()) {
     text += fmt::format("  {:<15}{}\n", service.name + " admin", service.admin_url());
   }
   const std::string data = std::filesystem::absolute(config.data_dir).lexically_normal();
@@ -46,7 +46,7 @@ class UpCommand final : public Command {
   int run(const Invocation& invocation) override {
     // An admin port that is not on loopback wants the token from the first health check on.
     runtime::Secret::load_or_create(invocation.config);
-    const Services services(invocation.config);
+    const SiteServices services(invocation.config);
 
     runtime::EventLoop loop;
     const StopSignals stop(loop, {SIGINT, SIGTERM});

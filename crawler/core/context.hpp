@@ -1,26 +1,26 @@
 #pragma once
 
-#include "paddock/crawler/core/address_screen.hpp"
+#include "paddock/crawler/core/address_filter.hpp"
 #include "paddock/crawler/core/counters.hpp"
-#include "paddock/crawler/core/world.hpp"
+#include "paddock/crawler/core/crawler_io.hpp"
 #include "paddock/runtime/config/crawler_config.hpp"
 
 namespace paddock::crawler {
 
-/// What the parts of one crawler share. A reload replaces `config` and `screen`.
-struct Context {
-  Context(World& outside, runtime::Metrics& metrics)
-      : world(outside),
+/// What the parts of one crawler share. A reload replaces `config` and `filter`.
+struct CrawlerContext {
+  CrawlerContext(CrawlerIo& outside, runtime::Metrics& metrics)
+      : io(outside),
         random([&outside](protocol::MutableByteView out) { outside.fill_randomly(out); }),
         counters(metrics) {}
 
-  TimePoint now() const { return world.now(); }
+  TimePoint now() const { return io.now(); }
 
-  World& world;
+  CrawlerIo& io;
   protocol::RandomSource random;
-  Counters counters;
+  CrawlerCounters counters;
   runtime::CrawlerConfig config;
-  AddressScreen screen;
+  AddressFilter filter;
 };
 
 }  // namespace paddock::crawler

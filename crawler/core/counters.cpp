@@ -2,7 +2,7 @@
 
 namespace paddock::crawler {
 
-Counters::Counters(runtime::Metrics& registry)
+CrawlerCounters::CrawlerCounters(runtime::Metrics& registry)
     : metrics(registry),
       drops(metrics, "crawler_dropped_total", "Results, sources and packets from outside, dropped",
             "reason", drop_names),

@@ -9,7 +9,7 @@
 namespace paddock::crawler {
 
 /// Why something from outside went no further.
-enum class Drop : std::uint8_t {
+enum class DiscardReason : std::uint8_t {
   // Search results.
   result_mismatch,
   result_unasked,
@@ -37,7 +37,7 @@ inline constexpr std::array<std::string_view, 17> drop_names{
     "source_low_id",   "source_no_port", "source_ours",    "source_private",  "source_reserved",
     "source_filtered", "source_excess",  "unknown_sender", "wrong_challenge", "malformed",
     "unexpected",      "flood"};
-static_assert(drop_names.size() == static_cast<std::size_t>(Drop::flood) + 1);
+static_assert(drop_names.size() == static_cast<std::size_t>(DiscardReason::flood) + 1);
 
 /// What became of a question from the index.
 enum class Outcome : std::uint8_t { asked, joined, remembered, paced, withheld };
@@ -68,11 +68,11 @@ class CounterSet {
   std::vector<runtime::Counter> counters_;
 };
 
-struct Counters {
-  explicit Counters(runtime::Metrics& registry);
+struct CrawlerCounters {
+  explicit CrawlerCounters(runtime::Metrics& registry);
 
   runtime::Metrics& metrics;
-  CounterSet<Drop> drops;
+  CounterSet<DiscardReason> drops;
   CounterSet<Outcome> searches;
   CounterSet<Outcome> lookups;
   runtime::Counter results_accepted;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "paddock/crawler/core/context.hpp"
-#include "paddock/crawler/questions/memory.hpp"
+#include "paddock/crawler/questions/lru_map.hpp"
 #include "paddock/policy/freshness/afca_timer.hpp"
 
 namespace paddock::crawler {
@@ -36,7 +36,7 @@ class AnswerLifetime {
 template <class Key>
 class AnswerLifetimes {
  public:
-  explicit AnswerLifetimes(const Context& context) : context_(context) {}
+  explicit AnswerLifetimes(const CrawlerContext& context) : context_(context) {}
 
   /// Returns until when the answer is good.
   TimePoint on_answer(const Key& key, std::vector<std::uint32_t> items, bool is_first_part) {
@@ -59,8 +59,8 @@ class AnswerLifetimes {
   }
 
  private:
-  const Context& context_;
-  Memory<Key, AnswerLifetime> memory_;
+  const CrawlerContext& context_;
+  LruMap<Key, AnswerLifetime> memory_;
 };
 
 }  // namespace paddock::crawler

@@ -15,10 +15,10 @@ void narrow_filters(protocol::SearchExpression& expression) {
   }
 }
 
-std::string_view describe_refusal(Drop reason) {
+std::string_view describe_refusal(DiscardReason reason) {
   switch (reason) {
-    case Drop::source_ours: return "one of ours";
-    case Drop::source_filtered: return "blocked by the IP filter";
+    case DiscardReason::source_ours: return "one of ours";
+    case DiscardReason::source_filtered: return "blocked by the IP filter";
     default: return "not a public address";
   }
 }
@@ -30,7 +30,7 @@ std::string_view name_of(OutsideServer::State state) {
   return names.at(static_cast<std::size_t>(state));
 }
 
-OutsideServer::OutsideServer(Context& context, ServerId id, const ServerChoice& choice)
+OutsideServer::OutsideServer(CrawlerContext& context, ServerId id, const ServerChoice& choice)
     : context_(context),
       profile_(context, id, choice.listed),
       configured_(choice.configured),
@@ -55,7 +55,7 @@ bool OutsideServer::is_obfuscated() const {
 void OutsideServer::reconsider(bool configured) {
   configured_ = configured;
   if (!address_) return;
-  const auto refusal = configured_ ? std::nullopt : context_.screen.refuse(*address_);
+  const auto refusal = configured_ ? std::nullopt : context_.filter.refuse(*address_);
   if (std::exchange(refused_, refusal.has_value())) profile_.last_error.clear();
   if (refusal) {
     login_.reset();
@@ -74,7 +74,7 @@ void OutsideServer::advance() {
   // A name can move, but a login that still works is not given up for that.
   if (context_.now() >= next_resolve_at_ && !is_logged_in()) {
     next_resolve_at_ = TimePoint::max();
-    context_.world.resolve(id(), profile_.address.host);
+    context_.io.resolve(id(), profile_.address.host);
   }
   if (login_) login_->advance();
   if (udp_) udp_->advance();

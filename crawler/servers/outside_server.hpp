@@ -7,7 +7,7 @@ namespace paddock::crawler {
 
 struct ServerChoice {
   protocol::ListedServer listed;
-  /// The operator typed it. An address from a downloaded list must pass the screen.
+  /// The operator typed it. An address from a downloaded list must pass the filter.
   bool configured = false;
 };
 
@@ -16,7 +16,7 @@ class OutsideServer {
  public:
   enum class State : std::uint8_t { logged_in, udp, connecting, down, refused };
 
-  OutsideServer(Context& context, ServerId id, const ServerChoice& choice);
+  OutsideServer(CrawlerContext& context, ServerId id, const ServerChoice& choice);
 
   ServerId id() const { return profile_.id; }
   const ServerProfile& profile() const { return profile_; }
@@ -32,7 +32,7 @@ class OutsideServer {
   TcpLogin* login() { return login_ ? &*login_ : nullptr; }
   const TcpLogin* login() const { return login_ ? &*login_ : nullptr; }
 
-  /// Applies a changed configuration or screen.
+  /// Applies a changed configuration or filter.
   void reconsider(bool configured);
   void advance();
   void resolved(std::optional<Ipv4> address, std::string_view reason);
@@ -55,7 +55,7 @@ class OutsideServer {
  private:
   bool can_ask_over_tcp(const protocol::FileKey& file) const;
 
-  Context& context_;
+  CrawlerContext& context_;
   ServerProfile profile_;
   bool configured_;
   bool refused_ = false;
@@ -64,8 +64,8 @@ class OutsideServer {
   Backoff resolve_failures_;
   std::optional<TcpLogin> login_;
   std::optional<UdpContact> udp_;
-  Allowance searches_;
-  Allowance lookups_;
+  TokenBucket searches_;
+  TokenBucket lookups_;
 };
 
 std::string_view name_of(OutsideServer::State state);

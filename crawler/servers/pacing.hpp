@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <limits>
 
-#include "paddock/crawler/core/world.hpp"
+#include "paddock/crawler/core/crawler_io.hpp"
 #include "paddock/runtime/config/crawler_config.hpp"
 
 namespace paddock::crawler {
 
 /// A token bucket that starts full. The pace comes with each call, as a reload can change it.
-class Allowance {
+class TokenBucket {
  public:
   double left(const runtime::Pace& pace, TimePoint now) const {
     if (pace.per_minute == 0) return std::numeric_limits<double>::infinity();
@@ -45,7 +45,7 @@ class FloodGuard {
  private:
   static constexpr runtime::Pace pace{.per_minute = 256 * 1024, .burst = 2 * 1024 * 1024};
 
-  Allowance bytes_;
+  TokenBucket bytes_;
 };
 
 /// The time of the next attempt, with delays that double.

@@ -11,7 +11,7 @@ class ServerPool {
  public:
   using Servers = std::vector<std::unique_ptr<OutsideServer>>;
 
-  explicit ServerPool(Context& context) : context_(context) {}
+  explicit ServerPool(CrawlerContext& context) : context_(context) {}
 
   /// Servers that stay keep their links, delays and allowances.
   void choose(std::span<const ServerChoice> choices);
@@ -25,7 +25,7 @@ class ServerPool {
  private:
   void arrange_logins();
 
-  Context& context_;
+  CrawlerContext& context_;
   Servers servers_;
   std::uint32_t next_id_ = 0;
 };

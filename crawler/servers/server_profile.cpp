@@ -15,7 +15,8 @@ runtime::Counter server_counter(const ServerProfile& server, const std::string& 
 
 }  // namespace
 
-ServerProfile::ServerProfile(Context& shared, ServerId server, const protocol::ListedServer& listed)
+ServerProfile::ServerProfile(CrawlerContext& shared, ServerId server,
+                             const protocol::ListedServer& listed)
     : context(shared),
       id(server),
       address(listed.address),
@@ -39,7 +40,7 @@ void ServerProfile::note_trouble(std::string reason) {
 }
 
 void ServerProfile::report(std::string_view event) const {
-  context.world.report(fmt::format("server {}: {}", address.text(), event));
+  context.io.report(fmt::format("server {}: {}", address.text(), event));
 }
 
 }  // namespace paddock::crawler

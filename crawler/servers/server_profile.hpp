@@ -7,14 +7,14 @@ namespace paddock::crawler {
 
 /// What is known about one outside server, by whichever path it was learnt.
 struct ServerProfile {
-  ServerProfile(Context& shared, ServerId server, const protocol::ListedServer& listed);
+  ServerProfile(CrawlerContext& shared, ServerId server, const protocol::ListedServer& listed);
 
   void set_name(std::string_view text);
   /// Keeps the reason for the status page, and logs it unless it is the same as before.
   void note_trouble(std::string reason);
   void report(std::string_view event) const;
 
-  Context& context;
+  CrawlerContext& context;
   ServerId id;
   protocol::HostAndPort address;
   std::string name;

@@ -25,7 +25,7 @@ TcpLogin::TcpLogin(ServerProfile& server, Endpoint endpoint)
       user_(protocol::make_user_hash(context_.random)) {}
 
 TcpLogin::~TcpLogin() {
-  if (link_) context_.world.close(server_.id);
+  if (link_) context_.io.close(server_.id);
 }
 
 bool TcpLogin::holds_a_place() const {
@@ -42,8 +42,8 @@ void TcpLogin::dial() {
                      : protocol::Channel::plain(outside_frames);
   link_.emplace(Link{protocol::ServerSession({user_, 0, "Paddock", features}, std::move(channel)),
                      obfuscated, context_.now()});
-  context_.world.dial(
-      server_.id, {endpoint_.address, obfuscated ? server_.obfuscated_tcp_port : endpoint_.port});
+  context_.io.dial(server_.id,
+                   {endpoint_.address, obfuscated ? server_.obfuscated_tcp_port : endpoint_.port});
   link_->session.log_in(context_.now());
   flush();
 }
@@ -52,7 +52,7 @@ void TcpLogin::leave() {
   if (is_logged_in() && context_.now() >= *link_->logged_in_at + steady_after) backoff_.reset();
   backoff_.fail(context_.config, context_.now());
   link_.reset();
-  context_.world.close(server_.id);
+  context_.io.close(server_.id);
 }
 
 void TcpLogin::lose(std::string_view reason) {
@@ -101,14 +101,14 @@ void TcpLogin::receive_slice(protocol::MutableByteView bytes, Answers& answers) 
       cost += FloodGuard::packet_cost + handle(message, answers);
     }
   } catch (const protocol::DecodeError& error) {
-    context_.counters.drops.add(Drop::malformed);
+    context_.counters.drops.add(DiscardReason::malformed);
     return lose(error.what());
   }
   const std::uint64_t malformed = link_->session.malformed_packets() - malformed_before;
-  context_.counters.drops.add(Drop::malformed, malformed);
+  context_.counters.drops.add(DiscardReason::malformed, malformed);
   link_->flood.count(cost + malformed * outside_frames.max_unpacked / 16, context_.now());
   if (link_->flood.is_flooded(context_.now())) {
-    context_.counters.drops.add(Drop::flood);
+    context_.counters.drops.add(DiscardReason::flood);
     lose("it sent far more than it was asked for");
   }
 }
@@ -118,7 +118,7 @@ std::size_t TcpLogin::handle(protocol::ServerMessage& message, Answers& answers)
   std::visit(protocol::Overloaded{
                  [&](protocol::SearchResults& results) {
                    size = weight_of(results.files);
-                   context_.counters.drops.add(Drop::result_damaged,
+                   context_.counters.drops.add(DiscardReason::result_damaged,
                                                std::min<std::uint32_t>(results.damaged, 1000));
                    answers.results.push_back({finish_search(), std::move(results.files)});
                  },
@@ -141,9 +141,9 @@ std::size_t TcpLogin::handle(protocol::ServerMessage& message, Answers& answers)
                  [](protocol::ServerList&) {},
                  [&](protocol::UnknownMessage& unknown) {
                    size = unknown.body.size();
-                   context_.counters.drops.add(Drop::unexpected);
+                   context_.counters.drops.add(DiscardReason::unexpected);
                  },
-                 [&](auto&) { context_.counters.drops.add(Drop::unexpected); },
+                 [&](auto&) { context_.counters.drops.add(DiscardReason::unexpected); },
              },
              message);
   return size;
@@ -210,7 +210,7 @@ void TcpLogin::send_first_search() {
 
 void TcpLogin::flush() {
   if (Bytes output = link_->session.take_output(); !output.empty()) {
-    context_.world.write(server_.id, std::move(output));
+    context_.io.write(server_.id, std::move(output));
   }
 }
 

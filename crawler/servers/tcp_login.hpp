@@ -79,7 +79,7 @@ class TcpLogin {
   void flush();
 
   ServerProfile& server_;
-  Context& context_;
+  CrawlerContext& context_;
   Endpoint endpoint_;
   /// Drawn for this server alone, so that servers cannot match up what they are asked.
   protocol::UserHash user_;

@@ -83,7 +83,7 @@ bool UdpContact::is_own_port(std::uint16_t port) const {
 std::optional<Answers> UdpContact::receive(Endpoint from, ByteView bytes) {
   if (from.address != tcp_endpoint_.address || !is_own_port(from.port)) return std::nullopt;
   if (flood_.is_flooded(context_.now())) {
-    context_.counters.drops.add(Drop::flood);
+    context_.counters.drops.add(DiscardReason::flood);
     return Answers{};
   }
   flood_.count(FloodGuard::packet_cost + bytes.size(), context_.now());
@@ -96,7 +96,7 @@ std::optional<Answers> UdpContact::receive(Endpoint from, ByteView bytes) {
     return handle(protocol::decode_udp_answer(opened ? ByteView(*opened) : bytes),
                   sealed_with_challenge);
   } catch (const protocol::DecodeError&) {
-    context_.counters.drops.add(Drop::malformed);
+    context_.counters.drops.add(DiscardReason::malformed);
     return Answers{};
   }
 }
@@ -108,17 +108,17 @@ Answers UdpContact::handle(protocol::UdpAnswer answer, bool sealed_with_challeng
                  [&](protocol::UdpStatus& status) { take_status(status, sealed_with_challenge); },
                  [&](protocol::UdpDescription& description) { server_.set_name(description.name); },
                  [&](protocol::UdpFoundSources& found) {
-                   if (found.damaged) drops.add(Drop::malformed);
+                   if (found.damaged) drops.add(DiscardReason::malformed);
                    answers.sources = std::move(found.files);
                  },
                  [&](protocol::UdpSearchResults& found) {
-                   drops.add(Drop::result_damaged, found.damaged);
+                   drops.add(DiscardReason::result_damaged, found.damaged);
                    Results results{.files = std::move(found.files)};
                    for (const SentSearch& search : searches_)
                      results.searches.push_back(search.key);
                    answers.results.push_back(std::move(results));
                  },
-                 [&](protocol::UnknownMessage&) { drops.add(Drop::unexpected); },
+                 [&](protocol::UnknownMessage&) { drops.add(DiscardReason::unexpected); },
              },
              answer);
   return answers;
@@ -126,7 +126,8 @@ Answers UdpContact::handle(protocol::UdpAnswer answer, bool sealed_with_challeng
 
 void UdpContact::take_status(const protocol::UdpStatus& status, bool sealed_with_challenge) {
   auto& challenge = sealed_with_challenge ? key_challenge_ : challenge_;
-  if (challenge != status.challenge) return context_.counters.drops.add(Drop::wrong_challenge);
+  if (challenge != status.challenge)
+    return context_.counters.drops.add(DiscardReason::wrong_challenge);
   challenge.reset();
   misses_.reset();
   next_status_at_ = context_.now() + context_.config.status_interval;
@@ -204,7 +205,7 @@ void UdpContact::send(ByteView plain) {
 }
 
 void UdpContact::send_to_port(unsigned port, ByteView bytes) {
-  if (port > UINT16_MAX || !context_.world.send_datagram(
+  if (port > UINT16_MAX || !context_.io.send_datagram(
                                {tcp_endpoint_.address, static_cast<std::uint16_t>(port)}, bytes)) {
     context_.counters.datagrams_unsent.add();
   }

@@ -64,7 +64,7 @@ class UdpContact {
   void send_to_port(unsigned port, ByteView bytes);
 
   ServerProfile& server_;
-  Context& context_;
+  CrawlerContext& context_;
   Endpoint tcp_endpoint_;
   TimePoint started_at_;
   TimePoint usable_from_;

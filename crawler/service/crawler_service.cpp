@@ -49,7 +49,7 @@ std::vector<std::string_view> CrawlerService::reload(const runtime::Config& conf
 
 void CrawlerService::apply(const runtime::Config& config) {
   std::vector<std::string> warnings;
-  Setup setup = load_setup(config, warnings);
+  CrawlerSetup setup = load_setup(config, warnings);
   for (const std::string& warning : warnings) log_.warning("{}", warning);
 
   const bool has_servers = !setup.config.servers.empty() || !setup.listed_servers.empty();
@@ -66,7 +66,7 @@ void CrawlerService::apply(const runtime::Config& config) {
   if (has_servers) {
     tick_.start_every(Crawler::tick);
     log_.info("outside servers: {}; ranges in the IP filter: {}", crawler_.servers().all().size(),
-              crawler_.context().screen.filtered.ranges().size());
+              crawler_.context().filter.filtered.ranges().size());
   } else {
     tick_.stop();
     log_.info("no outside servers are configured, so none is contacted");

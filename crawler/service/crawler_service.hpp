@@ -8,7 +8,7 @@
 namespace paddock::crawler {
 
 /// Gives a Crawler its sockets, its clock and its link to the index.
-class CrawlerService final : public runtime::Service, private World {
+class CrawlerService final : public runtime::Service, private CrawlerIo {
  public:
   CrawlerService(const runtime::ServiceContext& context, const runtime::Config& config);
 
@@ -41,7 +41,7 @@ class CrawlerService final : public runtime::Service, private World {
   /// Open only while there are servers to ask.
   std::optional<runtime::UdpSocket> udp_;
   Crawler crawler_;
-  std::optional<Gauges> gauges_;
+  std::optional<CrawlerGauges> gauges_;
   runtime::Timer tick_{loop_, [this] { crawler_.advance(); }};
   /// Runs once the questions that arrived together have all been read.
   runtime::Timer dispatch_{loop_, [this] { crawler_.advance(); }};

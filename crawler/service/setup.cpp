@@ -28,13 +28,13 @@ auto load_for_key(std::string_view key, Load load) {
 
 }  // namespace
 
-Setup load_setup(const runtime::Config& config, std::vector<std::string>& warnings) {
+CrawlerSetup load_setup(const runtime::Config& config, std::vector<std::string>& warnings) {
   const runtime::CrawlerConfig& own = config.crawler;
-  Setup setup{.config = own};
-  setup.screen.ours = our_addresses(config);
-  setup.screen.allowed = protocol::RangeSet(own.allow_sources);
+  CrawlerSetup setup{.config = own};
+  setup.filter.ours = our_addresses(config);
+  setup.filter.allowed = protocol::RangeSet(own.allow_sources);
   if (!own.ip_filter.empty()) {
-    setup.screen.filtered = load_for_key("crawler.ip_filter", [&] {
+    setup.filter.filtered = load_for_key("crawler.ip_filter", [&] {
       return runtime::load_ip_filter(own.ip_filter, own.ip_filter_level, warnings);
     });
   }

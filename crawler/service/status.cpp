@@ -46,7 +46,7 @@ Json server_json(const OutsideServer& server, TimePoint now) {
 }  // namespace
 
 std::string status_json(const Crawler& crawler, const ProcessStatus& process) {
-  const Context& context = crawler.context();
+  const CrawlerContext& context = crawler.context();
   Json json;
   json["site"] = process.site;
   json["version"] = runtime::version();
@@ -63,21 +63,21 @@ std::string status_json(const Crawler& crawler, const ProcessStatus& process) {
   json["remembered_searches"] = crawler.searches().remembered();
   json["remembered_lookups"] = crawler.lookups().remembered();
   json["memory_bytes"] = crawler.memory_bytes();
-  json["filter_ranges"] = context.screen.filtered.ranges().size();
+  json["filter_ranges"] = context.filter.filtered.ranges().size();
   json["dropped"] = counts_json(context.counters.drops, drop_names);
   return json.dump(2, ' ', true, Json::error_handler_t::replace) + '\n';
 }
 
 template <class Read>
-void Gauges::add(const std::string& name, const std::string& help, Read read,
-                 const runtime::Metrics::Labels& labels) {
+void CrawlerGauges::add(const std::string& name, const std::string& help, Read read,
+                        const runtime::Metrics::Labels& labels) {
   metrics_.gauge(
       name, help, [read] { return static_cast<double>(read()); }, labels);
   added_.emplace_back(name, labels);
 }
 
-Gauges::Gauges(runtime::Metrics& metrics, const Crawler& crawler,
-               std::function<bool()> index_connected)
+CrawlerGauges::CrawlerGauges(runtime::Metrics& metrics, const Crawler& crawler,
+                             std::function<bool()> index_connected)
     : metrics_(metrics) {
   add("crawler_index_connected", "1 while logged in to the index", std::move(index_connected));
   add("crawler_servers", "Outside servers chosen", [&] { return crawler.servers().all().size(); });
@@ -97,7 +97,7 @@ Gauges::Gauges(runtime::Metrics& metrics, const Crawler& crawler,
   }
 }
 
-Gauges::~Gauges() {
+CrawlerGauges::~CrawlerGauges() {
   for (const auto& [name, labels] : added_) metrics_.remove_gauge(name, labels);
 }
 

@@ -14,11 +14,12 @@ struct ProcessStatus {
 std::string status_json(const Crawler& crawler, const ProcessStatus& process);
 
 /// The gauges in /metrics. Make it anew whenever the crawler's servers are chosen.
-class Gauges {
+class CrawlerGauges {
  public:
-  Gauges(runtime::Metrics& metrics, const Crawler& crawler, std::function<bool()> index_connected);
-  Gauges(const Gauges&) = delete;
-  ~Gauges();
+  CrawlerGauges(runtime::Metrics& metrics, const Crawler& crawler,
+                std::function<bool()> index_connected);
+  CrawlerGauges(const CrawlerGauges&) = delete;
+  ~CrawlerGauges();
 
  private:
   template <class Read>

@@ -13,15 +13,15 @@ inline constexpr Slot no_slot = std::numeric_limits<Slot>::max();
 
 /// What was measured for a file in one interval.
 struct Activity {
-  Bytes uploaded = 0;
+  ByteCount uploaded = 0;
   std::uint32_t requests = 0;
 };
 
 /// One cache line.
 struct alignas(64) FileRecord {
   FileId id = 0;
-  Bytes size = 0;
-  Bytes sent_size = 0;
+  ByteCount size = 0;
+  ByteCount sent_size = 0;
   /// `latest` belongs to this interval and `earlier` to the one before. Records roll over only
   /// when touched, so that opening an interval need not visit them all.
   std::uint32_t interval = 0;

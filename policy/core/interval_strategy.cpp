@@ -29,7 +29,7 @@ double IntervalStrategy::rank(Slot slot) const {
 
 void IntervalStrategy::on_request(Slot slot, const Request& /*request*/) { refresh_newcomer(slot); }
 
-void IntervalStrategy::on_upload(Slot slot, Bytes /*bytes*/) { refresh_newcomer(slot); }
+void IntervalStrategy::on_upload(Slot slot, ByteCount /*bytes*/) { refresh_newcomer(slot); }
 
 void IntervalStrategy::refresh_newcomer(Slot slot) {
   if (standing_[slot] == Standing::newcomer) newcomers_.update(slot, merit(slot));
@@ -51,10 +51,10 @@ void IntervalStrategy::on_interval_end() {
   newcomers_.clear();
 }
 
-bool IntervalStrategy::accepts(Slot candidate, Bytes needed) const {
+bool IntervalStrategy::accepts(Slot candidate, ByteCount needed) const {
   if (needed == 0 || settings().admission == AdmissionRule::always) return true;
   const std::uint32_t requests = files().current(candidate).requests;
-  Bytes freed = 0;
+  ByteCount freed = 0;
   established_.visit_evictable(files(), [&](Slot victim) {
     if (requests <= files().current(victim).requests) return false;
     freed += files()[victim].size;

@@ -19,9 +19,9 @@ class IntervalStrategy : public Strategy {
   Slot evict() final;
   [[nodiscard]] double rank(Slot slot) const final;
   void on_request(Slot slot, const Request& request) final;
-  void on_upload(Slot slot, Bytes bytes) final;
+  void on_upload(Slot slot, ByteCount bytes) final;
   void on_interval_end() final;
-  [[nodiscard]] bool accepts(Slot candidate, Bytes needed) const final;
+  [[nodiscard]] bool accepts(Slot candidate, ByteCount needed) const final;
   [[nodiscard]] double interest(Slot slot) const final;
 
  protected:

@@ -32,7 +32,7 @@ class Strategy {
 
   /// Called for cached and uncached files alike.
   virtual void on_request(Slot /*slot*/, const Request& /*request*/) {}
-  virtual void on_upload(Slot /*slot*/, Bytes /*bytes*/) {}
+  virtual void on_upload(Slot /*slot*/, ByteCount /*bytes*/) {}
   /// Called while the table still shows the interval that is ending as the current one.
   virtual void on_interval_end() {}
   /// The slot may go to another file next.
@@ -40,10 +40,12 @@ class Strategy {
 
   /// Whether the candidate is worth its fetch and the next `needed` bytes of victims, if any.
   /// A provisional candidate needs no fetch.
-  [[nodiscard]] virtual bool accepts(Slot /*candidate*/, Bytes /*needed*/) const { return true; }
+  [[nodiscard]] virtual bool accepts(Slot /*candidate*/, ByteCount /*needed*/) const {
+    return true;
+  }
   /// Whether a stored provisional file that has earned nothing may stay on trial, in place of the
   /// next `needed` bytes of victims. Those must have earned nothing either.
-  [[nodiscard]] virtual bool keeps_on_trial(Slot /*candidate*/, Bytes /*needed*/) const {
+  [[nodiscard]] virtual bool keeps_on_trial(Slot /*candidate*/, ByteCount /*needed*/) const {
     return false;
   }
   /// Why a file was admitted that no threshold vouches for.

@@ -12,7 +12,7 @@ namespace paddock::policy {
 struct Contender {
   /// The same wherever and whenever the cache is named, and different from the others'.
   std::uint64_t id = 0;
-  Bytes capacity = 0;
+  ByteCount capacity = 0;
 
   bool operator==(const Contender&) const = default;
 };

@@ -52,19 +52,19 @@ double square(double value) { return value * value; }
 /// The share of a requested file that is really downloaded, learnt for each order of size.
 class Uptake {
  public:
-  void requested(Bytes size) {
+  void requested(ByteCount size) {
     Tally& tally = tallies_[class_of(size)];
     tally.requests = tally.requests * kept + 1;
     tally.copies *= kept;
   }
 
-  void uploaded(Bytes size, Bytes bytes) {
+  void uploaded(ByteCount size, ByteCount bytes) {
     tallies_[class_of(size)].copies +=
-        static_cast<double>(bytes) / static_cast<double>(std::max<Bytes>(size, 1));
+        static_cast<double>(bytes) / static_cast<double>(std::max<ByteCount>(size, 1));
   }
 
   /// Never near 0, or no file of that size would be admitted again to prove it wrong.
-  [[nodiscard]] double of(Bytes size) const {
+  [[nodiscard]] double of(ByteCount size) const {
     const Tally& tally = tallies_[class_of(size)];
     return std::clamp((tally.copies + prior) / (tally.requests + prior), 0.25, 1.0);
   }
@@ -77,7 +77,7 @@ class Uptake {
   static constexpr double kept = 0.999;
   static constexpr double prior = 100;
 
-  static std::size_t class_of(Bytes size) { return std::bit_width(size) / 2; }
+  static std::size_t class_of(ByteCount size) { return std::bit_width(size) / 2; }
 
   std::array<Tally, 33> tallies_{};
 };
@@ -157,7 +157,7 @@ class Gain final : public Strategy {
 
   void on_request(Slot slot, const Request& request) override {
     if (request.repeat) return;
-    const Bytes size = files()[slot].size;
+    const ByteCount size = files()[slot].size;
     // Anyone can have files read through that nobody else wants. That must not age the others.
     const bool known = histories_[slot].requests > 0;
     if (known || !reads_through()) advance(time_for(size));
@@ -183,7 +183,7 @@ class Gain final : public Strategy {
     if (++requests_since_ranking_ > heap_.size() / 4 && ranks_are_stale()) rank_afresh();
   }
 
-  void on_upload(Slot slot, Bytes bytes) override {
+  void on_upload(Slot slot, ByteCount bytes) override {
     if (!reads_through() || proven(slot)) uptake_.uploaded(files()[slot].size, bytes);
   }
 
@@ -196,7 +196,7 @@ class Gain final : public Strategy {
   void on_forget(Slot slot) override { histories_[slot] = {}; }
 
   /// The candidate must be worth more than its victims, of which those on trial count for nothing.
-  [[nodiscard]] bool accepts(Slot candidate, Bytes needed) const override {
+  [[nodiscard]] bool accepts(Slot candidate, ByteCount needed) const override {
     const bool paid_for = files()[candidate].provisional;
     if (paid_for && !proven(candidate)) return false;
     const double worth =
@@ -216,7 +216,7 @@ class Gain final : public Strategy {
   }
 
   /// Those put on trial in this interval stay, or one opening would pass every file through.
-  [[nodiscard]] bool keeps_on_trial(Slot candidate, Bytes needed) const override {
+  [[nodiscard]] bool keeps_on_trial(Slot candidate, ByteCount needed) const override {
     return reads_through() && histories_[candidate].requests > 0 &&
            left_after_trials(needed, interval_) == 0;
   }
@@ -248,7 +248,7 @@ class Gain final : public Strategy {
   }
 
   /// What is still needed once the files have gone whose trial began before this interval.
-  [[nodiscard]] Bytes left_after_trials(Bytes needed, std::uint32_t interval) const {
+  [[nodiscard]] ByteCount left_after_trials(ByteCount needed, std::uint32_t interval) const {
     Slot slot = on_trial_.oldest();
     for (; needed > 0 && slot != no_slot && trial_began_[slot] < interval;
          slot = on_trial_.newer(slot)) {
@@ -269,8 +269,8 @@ class Gain final : public Strategy {
   }
 
   /// Capped, so that requests for one huge file cannot age everything else away.
-  [[nodiscard]] Turnovers time_for(Bytes requested) const {
-    const auto capacity = static_cast<double>(std::max<Bytes>(settings().capacity, 1));
+  [[nodiscard]] Turnovers time_for(ByteCount requested) const {
+    const auto capacity = static_cast<double>(std::max<ByteCount>(settings().capacity, 1));
     return std::min(static_cast<double>(requested) / capacity * agility_.pace(),
                     shortest_window / 4);
   }

@@ -34,7 +34,7 @@ class Gdsf final : public Strategy {
 
  private:
   [[nodiscard]] double per_request(Slot slot) const {
-    return 1e6 / static_cast<double>(std::max<Bytes>(files()[slot].size, 1));
+    return 1e6 / static_cast<double>(std::max<ByteCount>(files()[slot].size, 1));
   }
 
   SlotHeap heap_;

@@ -17,7 +17,7 @@ class Imu final : public IntervalStrategy {
     const Activity activity = files().current(slot);
     if (activity.requests == 0) return 0;
     const double copies = static_cast<double>(activity.uploaded) /
-                          static_cast<double>(std::max<Bytes>(files()[slot].sent_size, 1));
+                          static_cast<double>(std::max<ByteCount>(files()[slot].sent_size, 1));
     return finite(std::pow(copies, settings().alpha) * activity.requests);
   }
 

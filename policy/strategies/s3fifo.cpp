@@ -12,7 +12,7 @@ namespace {
 /// The ids of recent victims, up to a total of their sizes.
 class GhostList {
  public:
-  void add(FileId file, Bytes size, Bytes max_bytes, std::size_t max_files) {
+  void add(FileId file, ByteCount size, ByteCount max_bytes, std::size_t max_files) {
     take(file);
     places_[file] = order_.emplace(order_.end(), file, size);
     bytes_ += size;
@@ -30,10 +30,10 @@ class GhostList {
   }
 
  private:
-  using Order = std::list<std::pair<FileId, Bytes>>;
+  using Order = std::list<std::pair<FileId, ByteCount>>;
   Order order_;
   absl::flat_hash_map<FileId, Order::iterator> places_;
-  Bytes bytes_ = 0;
+  ByteCount bytes_ = 0;
 };
 
 /// S3-FIFO (Yang et al., SOSP 2023): new files go through a small queue, and only those requested
@@ -82,7 +82,9 @@ class S3Fifo final : public Strategy {
   static constexpr std::uint8_t max_hits = 3;
   static constexpr std::uint8_t hits_for_main = 2;
 
-  [[nodiscard]] Bytes main_share() const { return settings().capacity - settings().capacity / 10; }
+  [[nodiscard]] ByteCount main_share() const {
+    return settings().capacity - settings().capacity / 10;
+  }
 
   void enqueue(Slot slot, bool in_main) {
     entries_[slot] = {.in_main = in_main};
@@ -121,7 +123,7 @@ class S3Fifo final : public Strategy {
   SlotQueue small_;
   SlotQueue main_;
   GhostList ghosts_;
-  Bytes main_bytes_ = 0;
+  ByteCount main_bytes_ = 0;
 };
 
 }  // namespace

@@ -7,7 +7,7 @@
 namespace paddock::runtime {
 
 /// Whose request makes the cache fetch a file at once, and serve it from that fetch. The values are
-/// also the numbers on the control link.
+/// also the numbers on the internal link.
 enum class ReadThrough : std::uint8_t {
   off,
   /// An asker who can reach none of the file's sources, while the cache can.

@@ -17,7 +17,7 @@ namespace paddock::runtime {
 
 enum class Role : std::uint8_t { cache = 1, crawler = 2 };
 
-/// The control link uses eD2k frames with opcodes from here up, which no client sends.
+/// The internal link uses eD2k frames with opcodes from here up, which no client sends.
 inline constexpr std::uint8_t first_ipc_opcode = 0xF0;
 
 /// Whether the packet belongs to the handshake, which has the first three of those opcodes.

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "paddock/runtime/nats/bus.hpp"
-#include "paddock/runtime/nats/interruption.hpp"
+#include "paddock/runtime/nats/syscall_deadline.hpp"
 #include "paddock/runtime/storage/file.hpp"
 
 namespace paddock::runtime {
@@ -59,7 +59,7 @@ NatsOptions nats_options(const NatsAccess& access) {
 NatsConnection connect_to_one(natsOptions* options, const std::string& server) {
   // The library's timeout leaves out the TLS handshake, where a link that dies would hold it for
   // ever.
-  const Interruption interruption(std::chrono::seconds(3));
+  const SyscallDeadline interruption(std::chrono::seconds(3));
   natsConnection* made = nullptr;
   const natsStatus status = natsConnection_Connect(&made, options);
   if (status == NATS_SSL_ERROR && interruption.is_due()) {

@@ -12,10 +12,10 @@ namespace paddock::runtime {
 namespace {
 
 /// One datagram's msghdr, with room for its local address.
-struct Envelope {
-  explicit Envelope(protocol::ByteView bytes)
+struct DatagramHeader {
+  explicit DatagramHeader(protocol::ByteView bytes)
       : payload{const_cast<std::uint8_t*>(bytes.data()), bytes.size()} {}
-  Envelope(const Envelope&) = delete;
+  DatagramHeader(const DatagramHeader&) = delete;
 
   sockaddr_in remote{};
   iovec payload;
@@ -32,7 +32,7 @@ struct UdpSocket::State {
   uv_poll_t handle{};
 
   bool receive_one() {
-    Envelope envelope(loop.read_buffer());
+    DatagramHeader envelope(loop.read_buffer());
     const ssize_t count = recvmsg(socket.get(), &envelope.header, 0);
     if (count < 0) return false;
     in_pktinfo info{};
@@ -75,7 +75,7 @@ UdpSocket::UdpSocket(EventLoop& loop, protocol::Endpoint endpoint, std::string_v
 }
 
 bool UdpSocket::send(protocol::Endpoint to, protocol::ByteView bytes, protocol::Ipv4 from) {
-  Envelope envelope(bytes);
+  DatagramHeader envelope(bytes);
   envelope.remote = to_socket_address(to);
   if (from.is_unspecified()) {
     envelope.header.msg_controllen = 0;

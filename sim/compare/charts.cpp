@@ -6,7 +6,7 @@
 namespace paddock::sim {
 namespace {
 
-using Figure = Sample TrafficSamples::*;
+using TrafficField = Sample TrafficSamples::*;
 
 constexpr const char* bound_series = "offline bound";
 constexpr const char* saved_title = "Saved, net of fill";
@@ -31,7 +31,8 @@ Chart strategy_bars(const Comparison& comparison) {
 }
 
 /// A line for each strategy, across comparisons that `chart.categories` names.
-Chart with_strategy_lines(Chart chart, const std::vector<Comparison>& comparisons, Figure figure) {
+Chart with_strategy_lines(Chart chart, const std::vector<Comparison>& comparisons,
+                          TrafficField figure) {
   Series bound{bound_series, {}, true};
   chart.series.resize(comparisons[0].strategies.size());
   for (std::size_t i = 0; i < comparisons.size(); ++i) {
@@ -57,7 +58,7 @@ std::vector<std::string> capacity_labels(const std::vector<Comparison>& comparis
 }
 
 Chart sweep_chart(const Findings& findings, const Sweep& sweep, const std::string& key,
-                  const std::string& title, Figure figure) {
+                  const std::string& title, TrafficField figure) {
   const bool capacity = findings.sweeps_capacity();
   const std::string varied = capacity ? "capacity" : sweep.key;
   return with_strategy_lines(

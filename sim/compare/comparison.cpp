@@ -26,13 +26,13 @@ std::vector<Time> sample_times(const ComparisonModel& model) {
 }
 
 struct StrategyRun {
-  Traffic traffic;
+  CacheTraffic traffic;
   double occupancy = 0;
   std::vector<std::optional<double>> popular_cached;
 };
 
 struct RunResult {
-  Bytes capacity = 0;
+  ByteCount capacity = 0;
   double bound = 0;
   std::vector<StrategyRun> strategies;
 };
@@ -85,7 +85,7 @@ class Trial {
     shuffle(others);
     chosen.insert(chosen.end(), others.begin(), others.end());
 
-    Bytes room = capacity_;
+    ByteCount room = capacity_;
     for (const FileNumber file : chosen) {
       if (workload_.sizes[file] > room) continue;
       room -= workload_.sizes[file];
@@ -97,15 +97,16 @@ class Trial {
 
   /// A download that is given up needs only its first parts, so the bound goes by parts.
   [[nodiscard]] double bound() const {
-    const bool aborts = std::ranges::any_of(workload_.downloads, [this](const Download& download) {
-      return download.bytes < workload_.sizes[download.file];
-    });
+    const bool aborts =
+        std::ranges::any_of(workload_.downloads, [this](const PlannedDownload& download) {
+          return download.bytes < workload_.sizes[download.file];
+        });
     return aborts ? bound_of(in_parts(PartTiming::at_start)) : bound_of(workload_);
   }
 
   [[nodiscard]] double bound_of(const Workload& workload) const {
     OfflineBound bound;
-    for (const Download& download : workload.downloads) {
+    for (const PlannedDownload& download : workload.downloads) {
       const bool counted = model_.warm_up <= download.time && download.time < times_.back();
       if (counted) bound.add_request(download.file, download.bytes);
     }
@@ -162,7 +163,7 @@ class Trial {
   std::uint64_t seed_;
   Workload workload_;
   std::vector<std::vector<FileNumber>> popular_;  // at each of the times
-  Bytes capacity_ = 0;
+  ByteCount capacity_ = 0;
   std::vector<policy::SavedFile> preloaded_;
 };
 
@@ -183,7 +184,7 @@ void add_run(StrategyResult& result, const StrategyRun& run, const std::vector<T
 
 }  // namespace
 
-void TrafficSamples::add(const Traffic& traffic) {
+void TrafficSamples::add(const CacheTraffic& traffic) {
   requests.add(static_cast<double>(traffic.requests));
   hits.add(static_cast<double>(traffic.hits));
   requested_bytes.add(traffic.requested_bytes);

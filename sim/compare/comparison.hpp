@@ -47,7 +47,7 @@ struct TrafficSamples {
   Sample read_through_ratio;
   Sample saved_ratio;
 
-  void add(const Traffic& traffic);
+  void add(const CacheTraffic& traffic);
 };
 
 struct StrategyResult {

@@ -43,7 +43,7 @@ struct ConsistencyModel {
   std::size_t initial_replicas = 10;
   std::size_t files = 5000;
   /// Without a flat head, one file gives so many of the answers that a run hangs on its luck.
-  Popularity popularity{.exponent = 0.8, .shift = 20};
+  ZipfPopularity popularity{.exponent = 0.8, .shift = 20};
   /// The last has the files that the others leave.
   std::array<UpdateClass, 4> classes{{{"highly_mutable", 0.005, 15},
                                       {"very_mutable", 0.025, 7.5 * minute},

@@ -47,7 +47,7 @@ class IndexSet {
 
 }  // namespace
 
-void OfflineBound::add_request(std::uint32_t file, Bytes size) {
+void OfflineBound::add_request(std::uint32_t file, ByteCount size) {
   if (requests_.size() == none) throw std::length_error("too many requests for the offline bound");
   if (file >= files_.size()) files_.resize(std::size_t{file} + 1);
   const auto index = static_cast<std::uint32_t>(requests_.size());
@@ -66,18 +66,18 @@ void OfflineBound::add_request(std::uint32_t file, Bytes size) {
   requests_.push_back({.file = file});
 }
 
-double OfflineBound::hit_bytes(Bytes capacity, bool warm) const {
-  std::vector<Bytes> kept(files_.size());
+double OfflineBound::hit_bytes(ByteCount capacity, bool warm) const {
+  std::vector<ByteCount> kept(files_.size());
   IndexSet awaited(requests_.size());  // the next request of each file of which bytes are kept
-  Bytes used = 0;
+  ByteCount used = 0;
   const auto keep = [&](std::uint32_t file, std::uint32_t until) {
     kept[file] = files_[file].smallest;
     used += kept[file];
     awaited.insert(until);
     while (used > capacity) {
       const std::size_t latest = awaited.highest();
-      Bytes& bytes = kept[requests_[latest].file];
-      const Bytes dropped = std::min(bytes, used - capacity);
+      ByteCount& bytes = kept[requests_[latest].file];
+      const ByteCount dropped = std::min(bytes, used - capacity);
       bytes -= dropped;
       used -= dropped;
       if (bytes == 0) awaited.erase(latest);

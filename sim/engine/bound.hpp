@@ -17,10 +17,10 @@ class OfflineBound {
   static constexpr const char* name = "fractional Belady";
 
   /// Files are numbered densely from 0.
-  void add_request(std::uint32_t file, Bytes size);
+  void add_request(std::uint32_t file, ByteCount size);
 
   /// With `warm` the cache starts with the best content there is, at no cost.
-  [[nodiscard]] double hit_bytes(Bytes capacity, bool warm) const;
+  [[nodiscard]] double hit_bytes(ByteCount capacity, bool warm) const;
   [[nodiscard]] double requested_bytes() const { return requested_bytes_; }
   [[nodiscard]] std::size_t request_count() const { return requests_.size(); }
 
@@ -35,8 +35,8 @@ class OfflineBound {
   struct File {
     /// A trace may give one file several sizes. Only the smallest must take room; the bound counts
     /// all bytes beyond it as hits, so that it holds whichever size a cache goes by.
-    Bytes smallest = 0;
-    Bytes first_size = 0;
+    ByteCount smallest = 0;
+    ByteCount first_size = 0;
     double total = 0;
     std::uint32_t requests = 0;
     std::uint32_t first = none;

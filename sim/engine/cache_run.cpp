@@ -10,7 +10,9 @@ namespace {
 constexpr int longest_idle_stretch = 1000;
 
 /// A rate of 0 stands for at once.
-Time time_for(Bytes bytes, Rate rate) { return rate > 0 ? static_cast<double>(bytes) / rate : 0; }
+Time time_for(ByteCount bytes, Rate rate) {
+  return rate > 0 ? static_cast<double>(bytes) / rate : 0;
+}
 
 }  // namespace
 
@@ -30,7 +32,7 @@ void CacheRun::open_until(Time time) {
   handle_events_until(time);
 }
 
-void CacheRun::request(const Demand& demand) {
+void CacheRun::request(const CacheRequest& demand) {
   open_until(demand.time);
   if (demand.repeat) return count(demand);
   ++traffic_.requests;
@@ -55,11 +57,11 @@ void CacheRun::request(const Demand& demand) {
   start_upload(demand);
 }
 
-void CacheRun::read_through(Passage& passage, const Demand& demand) {
-  const Bytes wanted = std::min(demand.bytes, passage.size);
-  const Bytes lacking = wanted - std::min(wanted, passage.fetched);
+void CacheRun::read_through(Passage& passage, const CacheRequest& demand) {
+  const ByteCount wanted = std::min(demand.bytes, passage.size);
+  const ByteCount lacking = wanted - std::min(wanted, passage.fetched);
   // A part is served only once all of it is verified.
-  const Bytes rest_of_part = (part_size - wanted % part_size) % part_size;
+  const ByteCount rest_of_part = (part_size - wanted % part_size) % part_size;
   extend(passage, wanted + std::min(rest_of_part, passage.size - wanted), demand.time);
   traffic_.fill_bytes -= static_cast<double>(lacking);
   traffic_.read_through_bytes += static_cast<double>(lacking);
@@ -68,8 +70,8 @@ void CacheRun::read_through(Passage& passage, const Demand& demand) {
       std::max(passage.wanted_until, demand.time + time_for(demand.bytes, demand.downlink));
 }
 
-void CacheRun::extend(Passage& passage, Bytes up_to, Time time) {
-  const Bytes more = up_to - std::min(up_to, passage.fetched);
+void CacheRun::extend(Passage& passage, ByteCount up_to, Time time) {
+  const ByteCount more = up_to - std::min(up_to, passage.fetched);
   if (more == 0) return;
   passage.fetched = up_to;
   passage.fetched_at = std::max(passage.fetched_at, time) + time_for(more, transfers_.fill_rate);
@@ -89,7 +91,7 @@ void CacheRun::end_passage(const Event& event) {
   }
 }
 
-void CacheRun::count(const Demand& demand) {
+void CacheRun::count(const CacheRequest& demand) {
   idle_intervals_ = 0;
   const auto admission = cache_.request({.file = demand.file,
                                          .size = demand.size,
@@ -139,7 +141,8 @@ void CacheRun::fetch(const policy::Admission& admission, Time time) {
     if (passage != passages_.end()) extend(passage->second, admission.size, time);
     return;
   }
-  const std::optional<Rate> rate = supplier_ ? supplier_(admission, time) : transfers_.fill_rate;
+  const std::optional<Rate> rate =
+      fill_rate_source_ ? fill_rate_source_(admission, time) : transfers_.fill_rate;
   if (!rate) {
     cache_.remove(admission.file);
     return;
@@ -152,7 +155,7 @@ void CacheRun::fetch(const policy::Admission& admission, Time time) {
   }
 }
 
-void CacheRun::start_upload(const Demand& demand, bool credited) {
+void CacheRun::start_upload(const CacheRequest& demand, bool credited) {
   if (demand.downlink == 0) {
     if (credited) cache_.uploaded(demand.file, demand.bytes);
     return;
@@ -172,8 +175,8 @@ void CacheRun::start_upload(const Demand& demand, bool credited) {
 
 bool CacheRun::send(Upload& upload, Time from) {
   const double possible = (interval_end_ - from) * upload.rate;
-  const Bytes sent =
-      possible < static_cast<double>(upload.left) ? static_cast<Bytes>(possible) : upload.left;
+  const ByteCount sent =
+      possible < static_cast<double>(upload.left) ? static_cast<ByteCount>(possible) : upload.left;
   upload.left -= sent;
   cache_.uploaded(upload.file, sent);
   return upload.left > 0;

@@ -21,12 +21,12 @@ struct TransferModel {
   bool serve_while_fetching = false;
 };
 
-struct Demand {
+struct CacheRequest {
   Time time = 0;
   policy::FileId file = 0;
-  Bytes size = 0;
+  ByteCount size = 0;
   /// How much of the file is downloaded.
-  Bytes bytes = 0;
+  ByteCount bytes = 0;
   /// The subscriber's downlink; 0 for at once.
   Rate downlink = 0;
   /// The subscriber asked in the previous interval too. It adds to Q, but downloads nothing more.
@@ -42,29 +42,29 @@ struct Demand {
 class CacheRun {
  public:
   /// Gives the rate at which an admitted file comes, 0 for at once, or nothing if it cannot be had.
-  using Supplier = std::function<std::optional<Rate>(const policy::Admission&, Time)>;
+  using FillRateSource = std::function<std::optional<Rate>(const policy::Admission&, Time)>;
 
   /// Intervals start at time 0.
   CacheRun(const policy::Settings& settings, TransferModel transfers);
 
   /// Times must not go back. An interval that starts at `time` is not opened yet.
   void advance_to(Time time);
-  void request(const Demand& demand);
+  void request(const CacheRequest& demand);
 
   // The steps of `request`, for caches that count and serve each other's requests.
 
   /// As `advance_to`, but an interval that starts at `time` is opened.
   void open_until(Time time);
   /// Shows the request to the strategy, and fetches the file if that admits it.
-  void count(const Demand& demand);
+  void count(const CacheRequest& demand);
   /// Starts to send a stored file. The strategy sees the bytes only if they are `credited`.
-  void start_upload(const Demand& demand, bool credited = true);
+  void start_upload(const CacheRequest& demand, bool credited = true);
   /// Takes the place of TransferModel::fill_rate.
-  void set_supplier(Supplier supplier) { supplier_ = std::move(supplier); }
+  void set_fill_rate_source(FillRateSource source) { fill_rate_source_ = std::move(source); }
 
   policy::Cache& cache() { return cache_; }
   [[nodiscard]] const policy::Cache& cache() const { return cache_; }
-  [[nodiscard]] const Traffic& traffic() const { return traffic_; }
+  [[nodiscard]] const CacheTraffic& traffic() const { return traffic_; }
   /// The share of the capacity that is in use.
   [[nodiscard]] double occupancy() const {
     return ratio(static_cast<double>(cache_.used()),
@@ -85,22 +85,22 @@ class CacheRun {
 
   struct Upload {
     policy::FileId file = 0;
-    Bytes left = 0;
+    ByteCount left = 0;
     Rate rate = 0;
   };
 
   /// A fetch for askers. It goes as far as they do, unless the file earns its place.
   struct Passage {
-    Bytes size = 0;
-    Bytes fetched = 0;
+    ByteCount size = 0;
+    ByteCount fetched = 0;
     Time fetched_at = 0;
     /// When its last asker is done.
     Time wanted_until = 0;
   };
 
   /// Serves the asker from the passage, which fetches whatever more that takes.
-  void read_through(Passage& passage, const Demand& demand);
-  void extend(Passage& passage, Bytes up_to, Time time);
+  void read_through(Passage& passage, const CacheRequest& demand);
+  void extend(Passage& passage, ByteCount up_to, Time time);
   void end_passage(const Event& event);
   void handle_events_until(Time time);
   void open_interval(Time no_later_than);
@@ -110,7 +110,7 @@ class CacheRun {
 
   policy::Cache cache_;
   TransferModel transfers_;
-  Supplier supplier_;
+  FillRateSource fill_rate_source_;
   Time interval_length_;
   Time interval_end_;
   int idle_intervals_ = 0;
@@ -118,7 +118,7 @@ class CacheRun {
   std::vector<Upload> unfinished_uploads_;
   std::unordered_map<policy::FileId, Time> busy_until_;
   std::unordered_map<policy::FileId, Passage> passages_;
-  Traffic traffic_;
+  CacheTraffic traffic_;
 };
 
 }  // namespace paddock::sim

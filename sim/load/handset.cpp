@@ -78,7 +78,7 @@ void Handset::on_sent(const protocol::PeerKey& to, const protocol::FileKey& file
 
 // Downloading.
 
-void Handset::download(const GeneratedFile& file, Bytes bytes) {
+void Handset::download(const GeneratedFile& file, ByteCount bytes) {
   wanted_ = &file;
   abandon_after_ = bytes < file.shared.key.size ? bytes : UINT64_MAX;
   last_progress_ = loop_.now();

@@ -19,7 +19,7 @@ class Handset : private protocol::Library, private protocol::DownloadStore {
     protocol::HostAndPort index;
     protocol::Ipv4 address;
     protocol::UserHash user;
-    Link link;
+    AccessLink link;
     runtime::Duration reask_interval{};
     runtime::Duration timeout{};
   };
@@ -27,9 +27,9 @@ class Handset : private protocol::Library, private protocol::DownloadStore {
   struct Handlers {
     std::function<void()> on_logged_in;
     std::function<void(const std::string& reason)> on_index_lost;
-    std::function<void(const protocol::UserHash& to, const protocol::FileHash&, Bytes)> on_sent;
+    std::function<void(const protocol::UserHash& to, const protocol::FileHash&, ByteCount)> on_sent;
     // Only a handset that downloads needs these.
-    std::function<void(const protocol::UserHash& from, Bytes bytes)> on_received;
+    std::function<void(const protocol::UserHash& from, ByteCount bytes)> on_received;
     std::function<void()> on_bad_part;
     std::function<void(Ending)> on_ended;
   };
@@ -39,7 +39,7 @@ class Handset : private protocol::Library, private protocol::DownloadStore {
   /// Files must outlive the handset.
   void share(const GeneratedFile& file);
   /// Abandons the download after `bytes`, if that is less than the whole file.
-  void download(const GeneratedFile& file, Bytes bytes);
+  void download(const GeneratedFile& file, ByteCount bytes);
 
  private:
   [[nodiscard]] const protocol::SharedFile* find(const protocol::FileKey& file,
@@ -72,8 +72,8 @@ class Handset : private protocol::Library, private protocol::DownloadStore {
   PacedLink downlink_;
 
   const GeneratedFile* wanted_ = nullptr;
-  Bytes abandon_after_ = 0;
-  Bytes received_ = 0;
+  ByteCount abandon_after_ = 0;
+  ByteCount received_ = 0;
   std::map<protocol::PartIndex, PartHasher> parts_;
   bool congested_ = false;
   bool saw_bad_part_ = false;

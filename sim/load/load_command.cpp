@@ -87,7 +87,7 @@ class LoadCommand final : public Command {
     }
 
     Progress no_bar;
-    const LoadOutcome outcome = run_load_on_sites(
+    const LoadOutcome outcome = run_load(
         model, targets, {context.seed, context.threads, json_progress_ ? no_bar : context.progress},
         [this](const LoadOutcome& so_far) {
           if (json_progress_) std::fputs(load_progress_line(so_far).c_str(), stderr);

@@ -11,17 +11,17 @@ namespace paddock::sim {
 
 /// What downloads received, by where it came from.
 struct Received {
-  Bytes from_cache = 0;
-  Bytes from_handsets = 0;
+  ByteCount from_cache = 0;
+  ByteCount from_handsets = 0;
   /// The part of `from_cache` that a handset had to send for this very download.
-  Bytes read_through = 0;
+  ByteCount read_through = 0;
 
   void operator+=(const Received& more) {
     from_cache += more.from_cache;
     from_handsets += more.from_handsets;
     read_through += more.read_through;
   }
-  [[nodiscard]] Bytes total() const { return from_cache + from_handsets; }
+  [[nodiscard]] ByteCount total() const { return from_cache + from_handsets; }
   [[nodiscard]] double byte_hit_ratio() const {
     return ratio(static_cast<double>(from_cache - read_through), static_cast<double>(total()));
   }
@@ -47,20 +47,20 @@ struct LoadOutcome {
 
   // After the warm-up.
   std::size_t requests = 0;
-  Bytes requested = 0;
+  ByteCount requested = 0;
   /// Downloads that took everything from the cache, and had nothing read through.
   std::size_t hits = 0;
   Received received;
   /// By all subscribers, seeds included, and to anyone.
-  Bytes uploaded = 0;
-  Bytes uploaded_over_gprs = 0;
-  Bytes uploaded_to_cache = 0;
+  ByteCount uploaded = 0;
+  ByteCount uploaded_over_gprs = 0;
+  ByteCount uploaded_to_cache = 0;
   /// Of verified downloads, for each kind of access.
   std::array<std::vector<Time>, 2> download_times;
 
   [[nodiscard]] std::size_t ended() const { return verified + abandoned + failed; }
   /// What the cache fetched for itself. A read-through may have begun during the warm-up.
-  [[nodiscard]] Bytes fill() const {
+  [[nodiscard]] ByteCount fill() const {
     return uploaded_to_cache - std::min(uploaded_to_cache, received.read_through);
   }
   /// What handsets did not have to send. Negative if the cache fetched more than it served.

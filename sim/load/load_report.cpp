@@ -47,7 +47,7 @@ Table load_results(const LoadOutcome& outcome, const Cell& strategy) {
 
 Table load_times(const LoadOutcome& outcome) {
   Table table{.key = "download_times", .title = "Download times, in simulated time"};
-  for (const Access access : {Access::gprs, Access::dsl}) {
+  for (const AccessType access : {AccessType::gprs, AccessType::dsl}) {
     std::vector<Time> times = outcome.download_times.at(static_cast<std::size_t>(access));
     std::ranges::sort(times);
     const auto count = static_cast<double>(times.size());
@@ -56,7 +56,7 @@ Table load_times(const LoadOutcome& outcome) {
       return exact(times[static_cast<std::size_t>(std::ceil(share * count)) - 1]);
     };
     table.start_row();
-    table.add({"access", "Access"}, access == Access::gprs ? "gprs" : "dsl");
+    table.add({"access", "Access"}, access == AccessType::gprs ? "gprs" : "dsl");
     table.add({"downloads", "Downloads", Unit::count}, exact(count));
     table.add({"mean_seconds", "Mean", Unit::seconds},
               times.empty() ? Cell() : exact(std::reduce(times.begin(), times.end()) / count));

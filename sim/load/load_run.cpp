@@ -30,7 +30,7 @@ std::string generated_name(const WorkloadModel& model, std::size_t file) {
 GeneratedFiles generate_files(const WorkloadModel& model, const Workload& workload,
                               const RunContext& context) {
   std::set<FileNumber> distinct;
-  for (const Download& download : workload.downloads) distinct.insert(download.file);
+  for (const PlannedDownload& download : workload.downloads) distinct.insert(download.file);
   const std::vector<FileNumber> numbers(distinct.begin(), distinct.end());
   GeneratedFiles files;
   context.progress.start(static_cast<double>(numbers.size()));
@@ -101,13 +101,13 @@ class LoadRun {
     return addresses_.try_emplace(site.addresses, site.addresses).first->second;
   }
 
-  Handset::Settings new_subscriber(const LoadTarget& site, Access access) {
+  Handset::Settings new_subscriber(const LoadTarget& site, AccessType access) {
     const auto address = addresses_of(site).take();
     if (!address) {
       throw InputError(fmt::format("--addresses: too few; over {} subscribers are online at once",
                                    seeds_.size() + visits_.size()));
     }
-    const Link& link = model_.scenario.workload.population.link(access);
+    const AccessLink& link = model_.scenario.workload.population.link(access);
     return {.index = site.index,
             .address = *address,
             .user = *users_.insert(protocol::make_user_hash(runtime::system_random)).first,
@@ -121,16 +121,16 @@ class LoadRun {
     return !users_.contains(user);
   }
 
-  Handset::Handlers sharing_handlers(const LoadTarget& site, Access access) {
+  Handset::Handlers sharing_handlers(const LoadTarget& site, AccessType access) {
     return {
         .on_index_lost = [this, &site](const std::string& reason) { on_index_lost(site, reason); },
         .on_sent =
             [this, access](const protocol::UserHash& to, const protocol::FileHash& file,
-                           Bytes bytes) {
+                           ByteCount bytes) {
               if (is_cache(to)) read_throughs_.note_fetched(file, bytes);
               if (now() < model_.scenario.warm_up) return;
               outcome_.uploaded += bytes;
-              if (access == Access::gprs) outcome_.uploaded_over_gprs += bytes;
+              if (access == AccessType::gprs) outcome_.uploaded_over_gprs += bytes;
               if (is_cache(to)) outcome_.uploaded_to_cache += bytes;
             }};
   }
@@ -147,7 +147,7 @@ class LoadRun {
     const std::size_t first = seeds_.size();
     Random random(context_.seed, seeding_stream);
     for (std::size_t i = 0; i < model_.seeds; ++i) {
-      const Access access = model_.scenario.workload.population.draw(random);
+      const AccessType access = model_.scenario.workload.population.draw(random);
       Handset::Handlers handlers = sharing_handlers(site, access);
       handlers.on_logged_in = [this] {
         // The pause lets the index read the last offers.
@@ -177,14 +177,14 @@ class LoadRun {
   }
 
   void begin_visit(std::size_t number) {
-    const Download& download = workload_.downloads[number];
+    const PlannedDownload& download = workload_.downloads[number];
     const Handset::Settings settings = new_subscriber(site_of(number), download.access);
     Visit& visit = visits_[number];
     visit.address = settings.address;
     visit.arrived = now();
 
     Handset::Handlers handlers = sharing_handlers(site_of(number), download.access);
-    handlers.on_received = [this, &visit](const protocol::UserHash& from, Bytes bytes) {
+    handlers.on_received = [this, &visit](const protocol::UserHash& from, ByteCount bytes) {
       (is_cache(from) ? visit.received.from_cache : visit.received.from_handsets) += bytes;
     };
     handlers.on_logged_in = [this, due = download.time, is_first = true]() mutable {
@@ -211,7 +211,7 @@ class LoadRun {
     stop_if_done();
   }
 
-  void record(const Download& download, const Visit& visit, Handset::Ending ending) {
+  void record(const PlannedDownload& download, const Visit& visit, Handset::Ending ending) {
     switch (ending) {
       case Handset::Ending::verified: ++outcome_.verified; break;
       case Handset::Ending::abandoned: ++outcome_.abandoned; break;
@@ -258,14 +258,9 @@ class LoadRun {
 
 }  // namespace
 
-LoadOutcome run_load(const LoadModel& model, const LoadTarget& target, const RunContext& context,
+LoadOutcome run_load(const LoadModel& model, const std::vector<LoadTarget>& sites,
+                     const RunContext& context,
                      const std::function<void(const LoadOutcome&)>& on_progress) {
-  return run_load_on_sites(model, {target}, context, on_progress);
-}
-
-LoadOutcome run_load_on_sites(const LoadModel& model, const std::vector<LoadTarget>& sites,
-                              const RunContext& context,
-                              const std::function<void(const LoadOutcome&)>& on_progress) {
   runtime::prepare_process();
   return LoadRun(model, sites, context).run(on_progress);
 }

@@ -17,14 +17,10 @@ struct LoadTarget {
 
 /// Plays the requests of the first run of `compare` against running services. Each is a new
 /// subscriber who logs in, downloads the file, shares it for a while and leaves.
-/// `on_progress` is called a few times a second.
-LoadOutcome run_load(const LoadModel& model, const LoadTarget& target, const RunContext& context,
+/// Subscribers go to each site in turn. Each site has seeds of its own with all the files, so that
+/// it could do without the others. `on_progress` is called a few times a second.
+LoadOutcome run_load(const LoadModel& model, const std::vector<LoadTarget>& sites,
+                     const RunContext& context,
                      const std::function<void(const LoadOutcome&)>& on_progress);
-
-/// The same for several sites. The subscribers go to each in turn, and each has seeds of its own
-/// with all the files, so that it could do without the others.
-LoadOutcome run_load_on_sites(const LoadModel& model, const std::vector<LoadTarget>& sites,
-                              const RunContext& context,
-                              const std::function<void(const LoadOutcome&)>& on_progress);
 
 }  // namespace paddock::sim

@@ -4,7 +4,7 @@
 
 namespace paddock::sim {
 
-void PacedLink::carry(Bytes bytes) {
+void PacedLink::carry(ByteCount bytes) {
   const std::chrono::duration<double> takes(static_cast<double>(bytes) / rate_);
   free_at_ = std::max(free_at_, loop_.now() - catch_up_) +
              std::chrono::ceil<runtime::TimePoint::duration>(takes);

@@ -15,7 +15,7 @@ class PacedLink {
   PacedLink(runtime::EventLoop& loop, Rate rate, runtime::Duration catch_up = {})
       : loop_(loop), rate_(rate), catch_up_(catch_up) {}
 
-  void carry(Bytes bytes);
+  void carry(ByteCount bytes);
   /// Runs `task` later, once all that was carried so far is through.
   void when_through(std::function<void()> task);
   /// How long that will take.

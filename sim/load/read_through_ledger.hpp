@@ -13,12 +13,12 @@ class ReadThroughLedger {
  public:
   /// Downloads are numbered in the order in which they begin.
   void begin(const protocol::FileHash& file, std::size_t download);
-  void note_fetched(const protocol::FileHash& file, Bytes bytes);
+  void note_fetched(const protocol::FileHash& file, ByteCount bytes);
   /// How much of what the download took from the cache was fetched for it.
-  Bytes end(const protocol::FileHash& file, std::size_t download, Bytes from_cache);
+  ByteCount end(const protocol::FileHash& file, std::size_t download, ByteCount from_cache);
 
  private:
-  std::map<std::pair<protocol::FileHash, std::size_t>, Bytes> fetched_for_;
+  std::map<std::pair<protocol::FileHash, std::size_t>, ByteCount> fetched_for_;
 };
 
 }  // namespace paddock::sim

@@ -8,10 +8,10 @@
 
 namespace paddock::sim {
 
-Bytes ContentMix::draw_size(Random& random) const {
+ByteCount ContentMix::draw_size(Random& random) const {
   const ContentType& type = types[random.below(types.size())];
   const double size = random.lognormal(type.mean_size, type.size_deviation);
-  return static_cast<Bytes>(std::clamp(std::round(size), 1.0, largest_file));
+  return static_cast<ByteCount>(std::clamp(std::round(size), 1.0, largest_file));
 }
 
 ContentMix read_content(ParameterReader& reader, const std::string& prefix,
@@ -20,8 +20,8 @@ ContentMix read_content(ParameterReader& reader, const std::string& prefix,
     if (reader.has(prefix + "content")) {
       reader.fail(prefix + "size_mean", "give either this or 'content', not both");
     }
-    Bytes mean = 0;
-    Bytes deviation = 0;
+    ByteCount mean = 0;
+    ByteCount deviation = 0;
     reader.size({prefix + "size_mean"}, mean, {1, largest_file});
     reader.size({prefix + "size_deviation"}, deviation, {0, largest_file});
     return {{{static_cast<double>(mean), static_cast<double>(deviation)}}};
@@ -37,7 +37,7 @@ ContentMix read_content(ParameterReader& reader, const std::string& prefix,
   return mix;
 }
 
-std::vector<double> Popularity::weights(std::size_t count) const {
+std::vector<double> ZipfPopularity::weights(std::size_t count) const {
   std::vector<double> weights(count);
   for (std::size_t i = 0; i < count; ++i) {
     weights[i] = std::pow(static_cast<double>(i + 1) + shift, -exponent);
@@ -45,8 +45,8 @@ std::vector<double> Popularity::weights(std::size_t count) const {
   return weights;
 }
 
-Popularity read_popularity(ParameterReader& reader, const std::string& prefix,
-                           Popularity defaults) {
+ZipfPopularity read_popularity(ParameterReader& reader, const std::string& prefix,
+                               ZipfPopularity defaults) {
   reader.number({prefix + "zipf_exponent"}, defaults.exponent, {0, 10});
   reader.number({prefix + "zipf_shift"}, defaults.shift, {0, 1e9});
   return defaults;

@@ -26,7 +26,7 @@ inline constexpr ContentType mp3_content{4'829'330.6, 2'305'508.3};
 struct ContentMix {
   std::vector<ContentType> types{mp3_content};
 
-  Bytes draw_size(Random& random) const;
+  ByteCount draw_size(Random& random) const;
 };
 
 /// Reads `content`, or else `size_mean` and `size_deviation`, after the prefix.
@@ -34,7 +34,7 @@ ContentMix read_content(ParameterReader& reader, const std::string& prefix,
                         std::vector<std::string> default_types);
 
 /// Zipf-Mandelbrot popularity: rank r, from 1, is requested in proportion to (r + shift)^-exponent.
-struct Popularity {
+struct ZipfPopularity {
   double exponent = 0;
   double shift = 0;
 
@@ -42,6 +42,7 @@ struct Popularity {
 };
 
 /// Reads `zipf_exponent` and `zipf_shift` after the prefix.
-Popularity read_popularity(ParameterReader& reader, const std::string& prefix, Popularity defaults);
+ZipfPopularity read_popularity(ParameterReader& reader, const std::string& prefix,
+                               ZipfPopularity defaults);
 
 }  // namespace paddock::sim

@@ -7,9 +7,9 @@ namespace paddock::sim {
 
 class ParameterReader;
 
-enum class Access : std::uint8_t { gprs, dsl };
+enum class AccessType : std::uint8_t { gprs, dsl };
 
-struct Link {
+struct AccessLink {
   Rate downlink = 0;
   Rate uplink = 0;
 };
@@ -18,15 +18,15 @@ struct Link {
 struct Population {
   /// GPRS subscribers for each DSL one.
   double gprs_per_dsl = 2;
-  Link gprs{53.6 * kbit_per_second, 26.8 * kbit_per_second};
-  Link dsl{768 * kbit_per_second, 128 * kbit_per_second};
+  AccessLink gprs{53.6 * kbit_per_second, 26.8 * kbit_per_second};
+  AccessLink dsl{768 * kbit_per_second, 128 * kbit_per_second};
 
   [[nodiscard]] double gprs_share() const { return gprs_per_dsl / (gprs_per_dsl + 1); }
-  [[nodiscard]] const Link& link(Access access) const {
-    return access == Access::gprs ? gprs : dsl;
+  [[nodiscard]] const AccessLink& link(AccessType access) const {
+    return access == AccessType::gprs ? gprs : dsl;
   }
-  Access draw(Random& random) const {
-    return random.chance(gprs_share()) ? Access::gprs : Access::dsl;
+  AccessType draw(Random& random) const {
+    return random.chance(gprs_share()) ? AccessType::gprs : AccessType::dsl;
   }
 };
 

@@ -33,12 +33,12 @@ class GroupGenerator {
     if (group_.rush_decay > 0) {
       add_rushes();
       std::ranges::stable_sort(out_.downloads.begin() + earlier, out_.downloads.end(), {},
-                               &Download::time);
+                               &PlannedDownload::time);
     } else {
       add_steady_requests();
     }
     std::ranges::inplace_merge(out_.downloads, out_.downloads.begin() + earlier, {},
-                               &Download::time);
+                               &PlannedDownload::time);
   }
 
  private:
@@ -51,9 +51,9 @@ class GroupGenerator {
   }
 
   void add_download(Time time, FileNumber file) {
-    Bytes bytes = out_.sizes[file];
+    ByteCount bytes = out_.sizes[file];
     if (group_.abort_share > 0 && random_.chance(group_.abort_share)) {
-      Bytes taken = part_size;
+      ByteCount taken = part_size;
       while (taken < bytes && !random_.chance(1 / group_.abort_after_parts)) taken += part_size;
       bytes = std::min(bytes, taken);
     }
@@ -200,9 +200,9 @@ Workload generate_workload(const WorkloadModel& model, std::uint64_t seed) {
 Workload split_into_parts(const Workload& whole, const Population& population, PartTiming timing) {
   Workload parts;
   std::vector<FileNumber> first_part;
-  for (const Bytes size : whole.sizes) {
+  for (const ByteCount size : whole.sizes) {
     first_part.push_back(static_cast<FileNumber>(parts.sizes.size()));
-    for (Bytes start = 0; start < size; start += part_size) {
+    for (ByteCount start = 0; start < size; start += part_size) {
       parts.sizes.push_back(std::min(part_size, size - start));
     }
   }
@@ -214,15 +214,15 @@ Workload split_into_parts(const Workload& whole, const Population& population, P
     }
   }
   const bool paced = timing == PartTiming::as_reached;
-  for (const Download& download : whole.downloads) {
+  for (const PlannedDownload& download : whole.downloads) {
     const Time pace = paced ? part_size / population.link(download.access).downlink : 0;
     FileNumber part = first_part[download.file];
     Time time = download.time;
-    for (Bytes start = 0; start < download.bytes; start += part_size, ++part, time += pace) {
+    for (ByteCount start = 0; start < download.bytes; start += part_size, ++part, time += pace) {
       parts.downloads.push_back({time, parts.sizes[part], part, download.access});
     }
   }
-  if (paced) std::ranges::stable_sort(parts.downloads, {}, &Download::time);
+  if (paced) std::ranges::stable_sort(parts.downloads, {}, &PlannedDownload::time);
   return parts;
 }
 

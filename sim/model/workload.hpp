@@ -15,7 +15,7 @@ struct FileGroup {
   ContentMix content;
   /// For the group's average file; in a rush, at its peak.
   double requests_per_hour = 1;
-  Popularity popularity;
+  ZipfPopularity popularity;
   /// How many of the top ranks count as popular for psi. In a rush they do so only while it lasts.
   std::size_t popular = 0;
   /// If above 0, a file trades ranks with a random other after this time on average.
@@ -42,12 +42,12 @@ WorkloadModel read_workload_model(ParameterReader& reader);
 using FileNumber = std::uint32_t;
 
 /// A subscriber, new to this file, starts to download it.
-struct Download {
+struct PlannedDownload {
   Time time = 0;
   /// From the start of the file. Less than its size if the subscriber gives up.
-  Bytes bytes = 0;
+  ByteCount bytes = 0;
   FileNumber file = 0;
-  Access access = Access::gprs;
+  AccessType access = AccessType::gprs;
 };
 
 /// A file is popular from `from` up to, but not at, `until`.
@@ -59,9 +59,9 @@ struct PopularSpell {
 
 /// One draw from a WorkloadModel.
 struct Workload {
-  std::vector<Bytes> sizes;
+  std::vector<ByteCount> sizes;
   /// In order of time.
-  std::vector<Download> downloads;
+  std::vector<PlannedDownload> downloads;
   std::vector<PopularSpell> popular;
 
   [[nodiscard]] std::vector<FileNumber> popular_at(Time time) const;

@@ -22,21 +22,21 @@ CacheGroup::CacheGroup(GroupRules rules, FillHandler on_fill)
       random_(rules_.cache.seed, holder_stream),
       interval_end_(rules_.cache.interval.count()) {}
 
-void CacheGroup::join(CacheId id, Bytes capacity) {
+void CacheGroup::join(CacheNumber id, ByteCount capacity) {
   policy::Settings settings = rules_.cache;
   settings.capacity = capacity;
   members_.push_back(std::make_unique<Member>(Member{id, CacheRun(settings, rules_.transfers)}));
   CacheRun& run = members_.back()->run;
   run.open_until(now_);
-  run.set_supplier([this, id](const policy::Admission& admission, Time time) {
+  run.set_fill_rate_source([this, id](const policy::Admission& admission, Time time) {
     return supply(id, admission, time);
   });
   rank_members();
 }
 
-void CacheGroup::fail(CacheId id) { member(id).up = false; }
+void CacheGroup::fail(CacheNumber id) { member(id).up = false; }
 
-void CacheGroup::leave(CacheId id) {
+void CacheGroup::leave(CacheNumber id) {
   std::erase_if(members_, [id](const auto& each) { return each->id == id; });
   rank_members();
 }
@@ -60,12 +60,12 @@ void CacheGroup::advance_to(Time time) {
   now_ = time;
 }
 
-Answer CacheGroup::request(CacheId home, const Demand& demand) {
+GroupAnswer CacheGroup::request(CacheNumber home, const CacheRequest& demand) {
   advance_to(demand.time);
   Member& local = member(home);
   Member* holder = stores(local.run, demand.file) ? &local : any_holder(demand.file);
 
-  Answer answer;
+  GroupAnswer answer;
   if (holder != nullptr) answer.holder = holder->id;
   if (rules_.joined) {
     count_at_winners(demand, answer);
@@ -77,7 +77,7 @@ Answer CacheGroup::request(CacheId home, const Demand& demand) {
   return answer;
 }
 
-std::optional<CacheId> CacheGroup::first_winner(policy::FileId file) const {
+std::optional<CacheNumber> CacheGroup::first_winner(policy::FileId file) const {
   std::size_t silent = 0;
   const std::vector<Member*> first = winners(file, 1, silent);
   return first.empty() ? std::nullopt : std::optional(first[0]->id);
@@ -94,7 +94,7 @@ std::unordered_map<policy::FileId, std::size_t> CacheGroup::copies() const {
   return copies;
 }
 
-CacheGroup::Member& CacheGroup::member(CacheId id) const {
+CacheGroup::Member& CacheGroup::member(CacheNumber id) const {
   const auto found = std::ranges::find(members_, id, &Member::id);
   if (found == members_.end()) throw std::logic_error("no such cache in the group");
   return **found;
@@ -124,7 +124,7 @@ std::vector<CacheGroup::Member*> CacheGroup::winners(policy::FileId file, std::s
   return found;
 }
 
-void CacheGroup::count_at_winners(const Demand& demand, Answer& answer) {
+void CacheGroup::count_at_winners(const CacheRequest& demand, GroupAnswer& answer) {
   Member& first = *winners(demand.file, 1, answer.silent_winners).at(0);
   answer.winner = first.id;
   const std::uint64_t requests = ++first.requests[demand.file];
@@ -153,7 +153,7 @@ CacheGroup::Member* CacheGroup::any_holder(policy::FileId file) {
   return chosen;
 }
 
-void CacheGroup::upload(Member& holder, const Demand& demand) const {
+void CacheGroup::upload(Member& holder, const CacheRequest& demand) const {
   // A copy that is sent no requests is in the wrong place. It serves, but is left to age out.
   const auto is_wanted_here = [&] {
     const auto status = holder.run.cache().status(demand.file);
@@ -162,7 +162,8 @@ void CacheGroup::upload(Member& holder, const Demand& demand) const {
   holder.run.start_upload(demand, !rules_.joined || is_wanted_here());
 }
 
-std::optional<Rate> CacheGroup::supply(CacheId id, const policy::Admission& admission, Time time) {
+std::optional<Rate> CacheGroup::supply(CacheNumber id, const policy::Admission& admission,
+                                       Time time) {
   Fill fill{.cache = id, .file = admission.file, .size = admission.size};
   Member* source = any_holder(admission.file);
   if (source != nullptr) fill.source = source->id;

@@ -12,7 +12,7 @@
 
 namespace paddock::sim::overlay {
 
-using CacheId = std::uint32_t;
+using CacheNumber = std::uint32_t;
 
 struct GroupRules {
   /// Each cache has a capacity of its own in place of the one here.
@@ -26,21 +26,21 @@ struct GroupRules {
 };
 
 /// What became of a request.
-struct Answer {
+struct GroupAnswer {
   /// The cache that serves it, unless it is a miss.
-  std::optional<CacheId> holder;
+  std::optional<CacheNumber> holder;
   /// The cache that sums the file's requests.
-  CacheId winner = 0;
+  CacheNumber winner = 0;
   /// The failed caches that rank above `winner`.
   std::size_t silent_winners = 0;
 };
 
 struct Fill {
-  CacheId cache = 0;
+  CacheNumber cache = 0;
   policy::FileId file = 0;
-  Bytes size = 0;
+  ByteCount size = 0;
   /// Empty if the file must come from an ordinary peer.
-  std::optional<CacheId> source;
+  std::optional<CacheNumber> source;
 };
 
 /// Caches that work together as the live sites do, or else each by itself.
@@ -57,20 +57,20 @@ class CacheGroup {
   CacheGroup& operator=(const CacheGroup&) = delete;
 
   /// Adds an empty cache.
-  void join(CacheId id, Bytes capacity);
+  void join(CacheNumber id, ByteCount capacity);
   /// The cache stops answering, but the others go on ranking it until `leave`.
-  void fail(CacheId id);
-  void leave(CacheId id);
+  void fail(CacheNumber id);
+  void leave(CacheNumber id);
 
   /// Times must not go back.
   void advance_to(Time time);
   /// `home` is the subscriber's own cache, and must be up.
-  Answer request(CacheId home, const Demand& demand);
+  GroupAnswer request(CacheNumber home, const CacheRequest& demand);
 
-  [[nodiscard]] bool is_up(CacheId id) const { return member(id).up; }
+  [[nodiscard]] bool is_up(CacheNumber id) const { return member(id).up; }
   /// Empty if no cache is up.
-  [[nodiscard]] std::optional<CacheId> first_winner(policy::FileId file) const;
-  [[nodiscard]] const policy::Cache& cache(CacheId id) const { return member(id).run.cache(); }
+  [[nodiscard]] std::optional<CacheNumber> first_winner(policy::FileId file) const;
+  [[nodiscard]] const policy::Cache& cache(CacheNumber id) const { return member(id).run.cache(); }
   /// For each file that is stored, how many of the caches that are up store it.
   [[nodiscard]] std::unordered_map<policy::FileId, std::size_t> copies() const;
 
@@ -78,7 +78,7 @@ class CacheGroup {
   using Counts = std::unordered_map<policy::FileId, std::uint64_t>;
 
   struct Member {
-    CacheId id = 0;
+    CacheNumber id = 0;
     CacheRun run;
     bool up = true;
     /// Of the files that it wins, in this interval and the one before.
@@ -86,16 +86,16 @@ class CacheGroup {
     Counts earlier_requests;
   };
 
-  [[nodiscard]] Member& member(CacheId id) const;
+  [[nodiscard]] Member& member(CacheNumber id) const;
   void rank_members();
   /// The file's first `count` winners that are up. Counts the failed ones above them in `silent`.
   std::vector<Member*> winners(policy::FileId file, std::size_t count, std::size_t& silent) const;
   /// Adds the winner to an answer that has its holder.
-  void count_at_winners(const Demand& demand, Answer& answer);
+  void count_at_winners(const CacheRequest& demand, GroupAnswer& answer);
   /// A cache that stores the file, drawn at random.
   Member* any_holder(policy::FileId file);
-  void upload(Member& holder, const Demand& demand) const;
-  std::optional<Rate> supply(CacheId id, const policy::Admission& admission, Time time);
+  void upload(Member& holder, const CacheRequest& demand) const;
+  std::optional<Rate> supply(CacheNumber id, const policy::Admission& admission, Time time);
 
   GroupRules rules_;
   FillHandler on_fill_;

@@ -107,7 +107,7 @@ class OverlayCommand final : public Command {
     }
     Report report{
         .title = scenario.title, .description = scenario.description, .parameters = parameters};
-    const Study study{context, scenario.sweep, !no_extras_ && !scenario.sweep};
+    const OverlayStudy study{context, scenario.sweep, !no_extras_ && !scenario.sweep};
     if (halves.network) study_network(networks, study, report);
     if (halves.sites) study_sites(sites, study, report);
     return report;

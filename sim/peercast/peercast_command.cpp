@@ -67,7 +67,7 @@ class PeercastCommand final : public Command {
     std::shared_ptr<const RecordedValues> recorded;
     if (!values_path_.empty()) {
       recorded = std::make_shared<RecordedValues>(read_recorded_values(
-          format_.trace_options(values_path_, ColumnChoice(columns_, Subject::values))));
+          format_.trace_options(values_path_, ColumnChoice(columns_, TableKind::values))));
     }
     const Study study = peercast_study(recorded);
     const StudyResult result = run_study(study, scenario, context);

@@ -80,9 +80,9 @@ SchemeOutcome run_scheme(const PeercastModel& model, const std::string& scheme,
 }
 
 /// PeerCast with each of these values of one parameter.
-std::vector<Contender> variants_of(const std::string& key, const std::vector<std::string>& values,
+std::vector<StudyLine> variants_of(const std::string& key, const std::vector<std::string>& values,
                                    const std::string& label = "") {
-  std::vector<Contender> variants;
+  std::vector<StudyLine> variants;
   variants.reserve(values.size());
   for (const std::string& value : values) {
     variants.push_back({label + value, "peercast", {fmt::format("{}={}", key, value)}});
@@ -90,7 +90,7 @@ std::vector<Contender> variants_of(const std::string& key, const std::vector<std
   return variants;
 }
 
-std::vector<Contender> with_and_without(const std::string& key, const std::string& name) {
+std::vector<StudyLine> with_and_without(const std::string& key, const std::string& name) {
   return {{name, "peercast", {key + "=true"}}, {"no " + name, "peercast", {key + "=false"}}};
 }
 
@@ -129,7 +129,7 @@ std::vector<Experiment> comparisons(const std::vector<std::string>& all_schemes)
 }
 
 std::vector<Experiment> tree_experiments() {
-  std::vector<Contender> constructions =
+  std::vector<StudyLine> constructions =
       variants_of("tree.construction", {"random", "round-robin", "locality", "roster"});
   constructions.push_back({"locality, first answer",
                            "peercast",

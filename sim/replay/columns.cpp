@@ -15,19 +15,19 @@ namespace paddock::sim {
 namespace {
 
 /// The likeliest first.
-std::vector<std::string_view> usual_names(Role role, Subject subject) {
-  if (subject == Subject::values && role != Role::time) {
-    if (role == Role::file) return {"item", "symbol", "ticker", "stock", "name", "id"};
-    if (role == Role::size) return {"value", "price", "close", "last", "close/last"};
+std::vector<std::string_view> usual_names(ColumnRole role, TableKind subject) {
+  if (subject == TableKind::values && role != ColumnRole::time) {
+    if (role == ColumnRole::file) return {"item", "symbol", "ticker", "stock", "name", "id"};
+    if (role == ColumnRole::size) return {"value", "price", "close", "last", "close/last"};
     return {};
   }
   switch (role) {
-    case Role::time: return {"time", "timestamp", "timems", "ts", "datetime", "date"};
-    case Role::file:
+    case ColumnRole::time: return {"time", "timestamp", "timems", "ts", "datetime", "date"};
+    case ColumnRole::file:
       return {"file",     "hash",  "filehash", "fileid", "object",
               "objectid", "objid", "key",      "url",    "id"};
-    case Role::size: return {"size", "filesize", "objectsize", "objsize", "bytes", "length"};
-    case Role::subscriber: return {"subscriber", "pseudonym"};
+    case ColumnRole::size: return {"size", "filesize", "objectsize", "objsize", "bytes", "length"};
+    case ColumnRole::subscriber: return {"subscriber", "pseudonym"};
   }
   return {};
 }
@@ -52,20 +52,20 @@ std::optional<std::size_t> column_number(const std::string& chosen) {
 
 }  // namespace
 
-std::string_view to_string(Role role) {
+std::string_view to_string(ColumnRole role) {
   constexpr std::array<std::string_view, all_roles.size()> names{"time", "file", "size",
                                                                  "subscriber"};
   return names[static_cast<std::size_t>(role)];
 }
 
-ColumnChoice::ColumnChoice(std::string_view option, Subject subject) : subject_(subject) {
+ColumnChoice::ColumnChoice(std::string_view option, TableKind subject) : subject_(subject) {
   for (const std::string& item : split_list(option)) {
     const auto [role_name, column] = split_at_equals(item);
-    const auto* role =
-        std::ranges::find(all_roles, comparable(role_name), [&](Role each) { return label(each); });
+    const auto* role = std::ranges::find(all_roles, comparable(role_name),
+                                         [&](ColumnRole each) { return label(each); });
     if (role == all_roles.end() || label(*role).empty() || column.empty()) {
       throw InputError(fmt::format("--columns: expected time=COL, {}, not '{}'",
-                                   subject == Subject::values
+                                   subject == TableKind::values
                                        ? "item=COL or value=COL"
                                        : "file=COL, size=COL or subscriber=COL",
                                    item));
@@ -74,17 +74,18 @@ ColumnChoice::ColumnChoice(std::string_view option, Subject subject) : subject_(
   }
 }
 
-std::string_view ColumnChoice::label(Role role) const {
+std::string_view ColumnChoice::label(ColumnRole role) const {
   constexpr std::array<std::string_view, all_roles.size()> of_values{"time", "item", "value", ""};
-  return subject_ == Subject::values ? of_values[static_cast<std::size_t>(role)] : to_string(role);
+  return subject_ == TableKind::values ? of_values[static_cast<std::size_t>(role)]
+                                       : to_string(role);
 }
 
-bool ColumnChoice::needed(Role role) const {
-  return (role == Role::file && subject_ == Subject::requests) || role == Role::size ||
-         !chosen(role).empty();
+bool ColumnChoice::needed(ColumnRole role) const {
+  return (role == ColumnRole::file && subject_ == TableKind::requests) ||
+         role == ColumnRole::size || !chosen(role).empty();
 }
 
-std::optional<std::size_t> ColumnChoice::find(Role role, const Fields& row) const {
+std::optional<std::size_t> ColumnChoice::find(ColumnRole role, const Fields& row) const {
   if (const auto number = column_number(chosen(role))) {
     return *number < row.size() ? number : std::nullopt;
   }
@@ -100,7 +101,7 @@ std::optional<std::size_t> ColumnChoice::find(Role role, const Fields& row) cons
 
 std::optional<ColumnLayout> ColumnChoice::match_header(const Fields& row) const {
   ColumnLayout layout;
-  for (const Role role : all_roles) {
+  for (const ColumnRole role : all_roles) {
     if (const auto index = find(role, row)) {
       layout.set(role, *index, runtime::decode_text(row[*index]));
     } else if (needed(role)) {
@@ -112,7 +113,7 @@ std::optional<ColumnLayout> ColumnChoice::match_header(const Fields& row) const 
 
 std::optional<ColumnLayout> ColumnChoice::by_numbers() const {
   ColumnLayout layout;
-  for (const Role role : all_roles) {
+  for (const ColumnRole role : all_roles) {
     if (const auto number = column_number(chosen(role))) {
       layout.set(role, *number, std::string(label(role)));
     } else if (needed(role)) {
@@ -124,7 +125,7 @@ std::optional<ColumnLayout> ColumnChoice::by_numbers() const {
 
 std::string ColumnChoice::explain_mismatch(const Fields& header) const {
   std::vector<std::string> missing;
-  for (const Role role : all_roles) {
+  for (const ColumnRole role : all_roles) {
     if (!needed(role) || find(role, header)) continue;
     missing.push_back(chosen(role).empty() ? fmt::format("for the {}", label(role))
                                            : fmt::format("'{}'", chosen(role)));
@@ -133,7 +134,7 @@ std::string ColumnChoice::explain_mismatch(const Fields& header) const {
   return fmt::format(
       "there is no column {} among: {:.200}. Give names or numbers with --columns "
       "time=COL,{}=COL,{}=COL",
-      fmt::join(missing, " or "), found, label(Role::file), label(Role::size));
+      fmt::join(missing, " or "), found, label(ColumnRole::file), label(ColumnRole::size));
 }
 
 }  // namespace paddock::sim

@@ -9,25 +9,26 @@
 namespace paddock::sim {
 
 /// What a column of a trace means. Only `file` and `size` must be there.
-enum class Role : std::uint8_t { time, file, size, subscriber };
-inline constexpr std::array all_roles{Role::time, Role::file, Role::size, Role::subscriber};
-std::string_view to_string(Role role);
+enum class ColumnRole : std::uint8_t { time, file, size, subscriber };
+inline constexpr std::array all_roles{ColumnRole::time, ColumnRole::file, ColumnRole::size,
+                                      ColumnRole::subscriber};
+std::string_view to_string(ColumnRole role);
 
 /// What a table's rows are. In a table of values the role `file` is the item that changes, which
 /// may be missing, and `size` is its value.
-enum class Subject : std::uint8_t { requests, values };
+enum class TableKind : std::uint8_t { requests, values };
 
 /// Where each role is in a row, and what to call it in messages.
 class ColumnLayout {
  public:
-  void set(Role role, std::size_t index, std::string name) {
+  void set(ColumnRole role, std::size_t index, std::string name) {
     columns_[static_cast<std::size_t>(role)] = {index, std::move(name)};
   }
-  [[nodiscard]] bool has(Role role) const { return index(role) != absent; }
-  [[nodiscard]] std::size_t index(Role role) const {
+  [[nodiscard]] bool has(ColumnRole role) const { return index(role) != absent; }
+  [[nodiscard]] std::size_t index(ColumnRole role) const {
     return columns_[static_cast<std::size_t>(role)].index;
   }
-  [[nodiscard]] const std::string& name(Role role) const {
+  [[nodiscard]] const std::string& name(ColumnRole role) const {
     return columns_[static_cast<std::size_t>(role)].name;
   }
 
@@ -44,11 +45,11 @@ class ColumnLayout {
 class ColumnChoice {
  public:
   /// Reads `time=COL,file=COL,size=COL`. Throws InputError.
-  explicit ColumnChoice(std::string_view option = {}, Subject subject = Subject::requests);
+  explicit ColumnChoice(std::string_view option = {}, TableKind subject = TableKind::requests);
 
-  [[nodiscard]] Subject subject() const { return subject_; }
+  [[nodiscard]] TableKind subject() const { return subject_; }
   /// What the user calls the role; empty if the subject has no such role.
-  [[nodiscard]] std::string_view label(Role role) const;
+  [[nodiscard]] std::string_view label(ColumnRole role) const;
 
   /// Whether the row names every column needed. Names match in any letter case.
   [[nodiscard]] std::optional<ColumnLayout> match_header(const Fields& row) const;
@@ -58,13 +59,13 @@ class ColumnChoice {
   [[nodiscard]] std::string explain_mismatch(const Fields& header) const;
 
  private:
-  [[nodiscard]] const std::string& chosen(Role role) const {
+  [[nodiscard]] const std::string& chosen(ColumnRole role) const {
     return chosen_[static_cast<std::size_t>(role)];
   }
-  [[nodiscard]] bool needed(Role role) const;
-  [[nodiscard]] std::optional<std::size_t> find(Role role, const Fields& row) const;
+  [[nodiscard]] bool needed(ColumnRole role) const;
+  [[nodiscard]] std::optional<std::size_t> find(ColumnRole role, const Fields& row) const;
 
-  Subject subject_;
+  TableKind subject_;
   std::array<std::string, all_roles.size()> chosen_;
 };
 

@@ -15,8 +15,8 @@ namespace {
 constexpr std::string_view separators = ",;\t| ";
 constexpr std::size_t most_lines_before_data = 100;
 
-bool starts_like_number(std::string_view field, Subject subject) {
-  if (subject == Subject::values) return parse_decimal(without_currency(field)).has_value();
+bool starts_like_number(std::string_view field, TableKind subject) {
+  if (subject == TableKind::values) return parse_decimal(without_currency(field)).has_value();
   return !field.empty() && field[0] >= '0' && field[0] <= '9';
 }
 
@@ -81,11 +81,12 @@ class CsvSource final : public RecordSource {
       const auto layout = headless ? columns.by_numbers() : columns.match_header(fields);
       if (!layout) return false;
       if (fields.size() == 1 && splits_otherwise(text, separator)) return false;
-      const auto fits = [&](Role role) {
+      const auto fits = [&](ColumnRole role) {
         return !layout->has(role) || layout->index(role) < fields.size();
       };
       if (!std::ranges::all_of(all_roles, fits)) return false;
-      if (headless && !starts_like_number(fields[layout->index(Role::size)], columns.subject()))
+      if (headless &&
+          !starts_like_number(fields[layout->index(ColumnRole::size)], columns.subject()))
         return false;
       if (!headless) header_.assign(fields.begin(), fields.end());
       layout_ = *layout;
@@ -123,7 +124,7 @@ class CsvSource final : public RecordSource {
     if (widest.empty()) throw InputError(path_ + ": the file is empty");
     if (columns.match_header(widest))
       throw InputError(fmt::format("{}: no row has a number in the {} column", where(),
-                                   columns.label(Role::size)));
+                                   columns.label(ColumnRole::size)));
     throw InputError(where() + ": " + columns.explain_mismatch(widest));
   }
 

@@ -13,7 +13,7 @@
 namespace paddock::sim {
 namespace {
 
-constexpr Bytes largest_size = Bytes{1} << 50;
+constexpr ByteCount largest_size = ByteCount{1} << 50;
 
 template <typename Number>
 std::optional<Number> parse_plain(std::string_view text) {
@@ -45,7 +45,7 @@ std::optional<std::string> ungrouped(std::string_view text) {
   return {};
 }
 
-std::optional<Bytes> size_with_unit(std::string_view text) {
+std::optional<ByteCount> size_with_unit(std::string_view text) {
   try {
     return runtime::parse_size(text);
   } catch (const std::invalid_argument&) {
@@ -105,8 +105,8 @@ std::optional<double> parse_grouped(std::string_view text, char mark) {
   return digits ? signed_number(sign, *digits) : std::nullopt;
 }
 
-std::optional<Bytes> parse_size_field(std::string_view text, bool decimal_comma) {
-  std::optional<Bytes> size = parse_plain<Bytes>(text);
+std::optional<ByteCount> parse_size_field(std::string_view text, bool decimal_comma) {
+  std::optional<ByteCount> size = parse_plain<ByteCount>(text);
   if (size) return *size <= largest_size ? size : std::nullopt;
 
   const auto number = parse_decimal(text);
@@ -114,9 +114,9 @@ std::optional<Bytes> parse_size_field(std::string_view text, bool decimal_comma)
   const bool whole = number && *number == std::floor(*number);
   const bool has_group_mark = text.find(decimal_comma ? '.' : ',') != std::string_view::npos;
   if (digits && (!whole || has_group_mark)) {
-    size = parse_plain<Bytes>(*digits);
+    size = parse_plain<ByteCount>(*digits);
   } else if (whole && *number >= 0 && *number <= largest_size) {
-    size = static_cast<Bytes>(*number);
+    size = static_cast<ByteCount>(*number);
   } else if (!number) {
     size = size_with_unit(text);
   }

@@ -19,7 +19,7 @@ std::optional<double> parse_grouped(std::string_view text, char mark);
 
 /// Bytes, as a whole number or with a unit. Since bytes are whole, 1,234 and 1.234 are both 1234;
 /// `decimal_comma` settles only whether 512.000 is 512 or 512000.
-std::optional<Bytes> parse_size_field(std::string_view text, bool decimal_comma);
+std::optional<ByteCount> parse_size_field(std::string_view text, bool decimal_comma);
 
 /// Any text. Hexadecimal ids, such as eD2k hashes, are the same in either letter case.
 std::uint64_t hash_id(std::string_view text);

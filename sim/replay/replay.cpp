@@ -200,7 +200,7 @@ class Pass {
     std::vector<Comparison> comparisons;
     auto player = players_.begin();
     for (const ReplayModel& model : models_) {
-      const Bytes capacity = player->run.cache().settings().capacity;
+      const ByteCount capacity = player->run.cache().settings().capacity;
       Comparison& comparison =
           comparisons.emplace_back(Comparison{.capacity = static_cast<double>(capacity)});
       for (const std::string& strategy : model.strategies) {

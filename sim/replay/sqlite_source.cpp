@@ -31,7 +31,8 @@ class SqliteSource final : public RecordSource {
       Fields names;
       for (int i = 0; i < sqlite3_column_count(rows_.get()); ++i)
         names.emplace_back(sqlite3_column_name(rows_.get(), i));
-      if (const auto layout = columns.match_header(names); layout && layout->has(Role::time)) {
+      if (const auto layout = columns.match_header(names);
+          layout && layout->has(ColumnRole::time)) {
         layout_ = *layout;
         const Statement count = prepare("SELECT count(*) FROM " + table);
         step(count);

@@ -40,9 +40,9 @@ Trace::Trace(const TraceOptions& options)
       source_(open_source(options)),
       layout_(source_->layout()),
       decimal_comma_(source_->decimal_comma()) {
-  if (!options_.time_unit && runtime::ascii_lower(layout_.name(Role::time)).ends_with("_ms"))
+  if (!options_.time_unit && runtime::ascii_lower(layout_.name(ColumnRole::time)).ends_with("_ms"))
     options_.time_unit = 1e-3;
-  if (!has_times() && options.columns.subject() == Subject::requests) {
+  if (!has_times() && options.columns.subject() == TableKind::requests) {
     warnings_.push_back(options.path +
                         ": there is no time column, so the rows are taken to be one second apart");
   }
@@ -73,32 +73,32 @@ std::vector<std::string> Trace::warnings() const {
 }
 
 std::optional<Trace::Problem> Trace::read_row(TraceRow& row) {
-  const std::string_view file = field(Role::file);
-  if (file.empty() && layout_.has(Role::file)) return Problem{Role::file, "an id"};
-  if (is_rounded_id(file)) return Problem{Role::file, "a whole id; save the column as text"};
+  const std::string_view file = field(ColumnRole::file);
+  if (file.empty() && layout_.has(ColumnRole::file)) return Problem{ColumnRole::file, "an id"};
+  if (is_rounded_id(file)) return Problem{ColumnRole::file, "a whole id; save the column as text"};
   row.file = hash_id(file);
 
-  if (options_.columns.subject() == Subject::values) {
-    const auto value = read_number(without_currency(field(Role::size)), Role::size);
-    if (!value) return Problem{Role::size, "a number"};
+  if (options_.columns.subject() == TableKind::values) {
+    const auto value = read_number(without_currency(field(ColumnRole::size)), ColumnRole::size);
+    if (!value) return Problem{ColumnRole::size, "a number"};
     row.value = *value;
   } else {
-    const auto size = parse_size_field(field(Role::size), decimal_comma_);
-    if (!size) return Problem{Role::size, "a size in bytes"};
+    const auto size = parse_size_field(field(ColumnRole::size), decimal_comma_);
+    if (!size) return Problem{ColumnRole::size, "a size in bytes"};
     row.size = *size;
   }
 
   if (has_subscribers()) {
-    if (field(Role::subscriber).empty()) return Problem{Role::subscriber, "an id"};
-    row.subscriber = hash_id(field(Role::subscriber));
+    if (field(ColumnRole::subscriber).empty()) return Problem{ColumnRole::subscriber, "an id"};
+    row.subscriber = hash_id(field(ColumnRole::subscriber));
   }
 
   const auto time =
-      layout_.has(Role::time) ? read_time(field(Role::time)) : static_cast<Time>(rows_);
+      layout_.has(ColumnRole::time) ? read_time(field(ColumnRole::time)) : static_cast<Time>(rows_);
   if (!time || std::abs(*time) > latest_time) {
-    if (!times_are_numbers_) return Problem{Role::time, "a date and time, or a number"};
-    return Problem{Role::time, *times_are_numbers_ ? "a time as a number, like those before"
-                                                   : "a date and time like those before"};
+    if (!times_are_numbers_) return Problem{ColumnRole::time, "a date and time, or a number"};
+    return Problem{ColumnRole::time, *times_are_numbers_ ? "a time as a number, like those before"
+                                                         : "a date and time like those before"};
   }
   row.time = *time;
   return {};
@@ -106,7 +106,7 @@ std::optional<Trace::Problem> Trace::read_row(TraceRow& row) {
 
 std::optional<Time> Trace::read_time(std::string_view text) {
   if (times_are_numbers_.value_or(true)) {
-    if (const auto number = read_number(text, Role::time)) {
+    if (const auto number = read_number(text, ColumnRole::time)) {
       if (!options_.time_unit) guess_time_unit(*number);
       times_are_numbers_ = true;
       return *number * options_.time_unit.value_or(1);
@@ -130,13 +130,13 @@ std::optional<Time> Trace::read_time(std::string_view text) {
 
 /// In 1,234 or 1.234, the mark that the file's separator makes unlikely as a decimal one groups
 /// thousands, unless others in the column show that it does not.
-std::optional<double> Trace::read_number(std::string_view text, Role role) {
+std::optional<double> Trace::read_number(std::string_view text, ColumnRole role) {
   const char mark = decimal_comma_ ? '.' : ',';
   const auto grouped = parse_grouped(text, mark);
   std::optional<bool>& has_marks = has_thousands_marks_[static_cast<std::size_t>(role)];
   if (grouped && !has_marks) {
     has_marks = discover_grouping(mark, role);
-    if (has_marks == true && role != Role::time) {
+    if (has_marks == true && role != ColumnRole::time) {
       warnings_.push_back(fmt::format("{}: '{}' is taken to be {}, and others like it likewise",
                                       source_->where(), runtime::decode_text(text), *grouped));
     }
@@ -144,7 +144,7 @@ std::optional<double> Trace::read_number(std::string_view text, Role role) {
   return grouped && has_marks == true ? grouped : parse_decimal(text);
 }
 
-bool Trace::discover_grouping(char mark, Role role) const {
+bool Trace::discover_grouping(char mark, ColumnRole role) const {
   require_second_pass(options_, fmt::format("to tell thousands from decimals in its {}s",
                                             options_.columns.label(role)));
   const auto source = open_source(options_);
@@ -174,7 +174,7 @@ void Trace::guess_time_unit(double first) {
 DateOrder Trace::discover_date_order(std::string_view ambiguous) const {
   require_second_pass(options_, "to tell days from months; give --date-order dmy or mdy");
   const auto source = open_source(options_);
-  const std::size_t column = layout_.index(Role::time);
+  const std::size_t column = layout_.index(ColumnRole::time);
   const Timestamp first = parse_timestamp(ambiguous);
   const auto disagreement = [](const Timestamp& stamp) {
     return std::round(stamp.day_first.value_or(0) - stamp.month_first.value_or(0));
@@ -191,7 +191,7 @@ DateOrder Trace::discover_date_order(std::string_view ambiguous) const {
   if (!order_matters) return DateOrder::day_first;
   throw InputError(fmt::format(
       "{}: field '{}': '{}' may have the day or the month first; give --date-order dmy or mdy",
-      source_->where(), layout_.name(Role::time), ambiguous));
+      source_->where(), layout_.name(ColumnRole::time), ambiguous));
 }
 
 std::string Trace::describe(const Problem& problem) const {

@@ -18,7 +18,7 @@ struct TraceOptions {
 struct TraceRow {
   Time time = 0;
   std::uint64_t file = 0;
-  Bytes size = 0;
+  ByteCount size = 0;
   /// 0 if the trace does not say.
   std::uint64_t subscriber = 0;
   /// In place of `size`, in a table of values.
@@ -33,8 +33,8 @@ class Trace {
   /// False at the end.
   bool next(TraceRow& row);
 
-  [[nodiscard]] bool has_times() const { return layout_.has(Role::time); }
-  [[nodiscard]] bool has_subscribers() const { return layout_.has(Role::subscriber); }
+  [[nodiscard]] bool has_times() const { return layout_.has(ColumnRole::time); }
+  [[nodiscard]] bool has_subscribers() const { return layout_.has(ColumnRole::subscriber); }
   [[nodiscard]] std::size_t rows_read() const { return rows_; }
   [[nodiscard]] double share_read() const { return source_->share_read(); }
   /// What was skipped or assumed so far.
@@ -42,18 +42,18 @@ class Trace {
 
  private:
   struct Problem {
-    Role role = Role::time;
+    ColumnRole role = ColumnRole::time;
     std::string_view expected;
   };
 
   std::optional<Problem> read_row(TraceRow& row);
   std::optional<Time> read_time(std::string_view text);
-  std::optional<double> read_number(std::string_view text, Role role);
-  [[nodiscard]] bool discover_grouping(char mark, Role role) const;
+  std::optional<double> read_number(std::string_view text, ColumnRole role);
+  [[nodiscard]] bool discover_grouping(char mark, ColumnRole role) const;
   void guess_time_unit(double first);
   [[nodiscard]] DateOrder discover_date_order(std::string_view ambiguous) const;
   [[nodiscard]] std::string describe(const Problem& problem) const;
-  [[nodiscard]] std::string_view field(Role role) const {
+  [[nodiscard]] std::string_view field(ColumnRole role) const {
     return layout_.index(role) < fields_.size() ? fields_[layout_.index(role)] : std::string_view{};
   }
 

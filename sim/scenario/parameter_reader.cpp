@@ -64,8 +64,8 @@ std::size_t common_prefix(std::string_view a, std::string_view b) {
 
 }  // namespace
 
-Bytes RelativeSize::of(double whole) const {
-  return share ? static_cast<Bytes>(std::min(std::round(*share * whole), 0x1p62)) : bytes;
+ByteCount RelativeSize::of(double whole) const {
+  return share ? static_cast<ByteCount>(std::min(std::round(*share * whole), 0x1p62)) : bytes;
 }
 
 template <typename T, typename Parse, typename Format>
@@ -118,11 +118,11 @@ void ParameterReader::share(const Key& key, double& field) {
   read(key, field, parse, percent_text);
 }
 
-void ParameterReader::size(const Key& key, Bytes& field, Range range) {
+void ParameterReader::size(const Key& key, ByteCount& field, Range range) {
   const auto parse = [&](const std::string& text) {
-    const auto lowest = static_cast<Bytes>(range.lowest);
-    const auto highest = static_cast<Bytes>(range.highest);
-    const Bytes value = runtime::parse_size(text);
+    const auto lowest = static_cast<ByteCount>(range.lowest);
+    const auto highest = static_cast<ByteCount>(range.highest);
+    const ByteCount value = runtime::parse_size(text);
     if (value < lowest || value > highest) {
       reject("'{}' is not from {} to {}", text, runtime::format_size(lowest),
              runtime::format_size(highest));

@@ -13,10 +13,10 @@ namespace paddock::sim {
 
 /// A size that may be given as a share of something that is known only later.
 struct RelativeSize {
-  Bytes bytes = 0;
+  ByteCount bytes = 0;
   std::optional<double> share;
 
-  [[nodiscard]] Bytes of(double whole) const;
+  [[nodiscard]] ByteCount of(double whole) const;
 };
 
 /// Turns assignments into a model's fields. Whatever is read through it can be set in a scenario,
@@ -57,7 +57,7 @@ class ParameterReader {
   void count(const Key& key, std::size_t& field, Range range);
   /// From 0 to 1, also written as a percentage.
   void share(const Key& key, double& field);
-  void size(const Key& key, Bytes& field, Range range);
+  void size(const Key& key, ByteCount& field, Range range);
   void relative_size(const Key& key, RelativeSize& field);
   void rate(const Key& key, Rate& field);
   void duration(const Key& key, Time& field, Range range = {0, 1e9});

@@ -45,15 +45,15 @@ Selection read_selection(const Study& study, ParameterReader& reader) {
   return selection;
 }
 
-std::vector<Contender> contenders_of(const Experiment& experiment, const Selection& selection) {
-  std::vector<Contender> contenders = experiment.variants;
+std::vector<StudyLine> contenders_of(const Experiment& experiment, const Selection& selection) {
+  std::vector<StudyLine> contenders = experiment.variants;
   if (experiment.variants.empty()) {
     for (const std::string& scheme :
          selection.schemes.empty() ? experiment.schemes : selection.schemes) {
       contenders.push_back({scheme, scheme});
     }
   } else if (!selection.schemes.empty()) {
-    std::erase_if(contenders, [&](const Contender& contender) {
+    std::erase_if(contenders, [&](const StudyLine& contender) {
       return std::ranges::count(selection.schemes, contender.scheme) == 0;
     });
   }
@@ -89,13 +89,13 @@ std::pair<Simulation, std::vector<Parameter>> read_case(const Study& study, Assi
 }
 
 void plan_experiment(const Study& study, const Experiment& experiment, const Scenario& given,
-                     const std::vector<Contender>& contenders, StudyResult& result,
+                     const std::vector<StudyLine>& contenders, StudyResult& result,
                      std::vector<PlannedCase>& plan) {
   const Scenario scenario = scenario_of(experiment, given);
   ExperimentResult planned{experiment, scenario.sweep};
   const std::vector<Assignments> steps = scenario.variants();
   for (std::size_t step = 0; step < steps.size(); ++step) {
-    for (const Contender& contender : contenders) {
+    for (const StudyLine& contender : contenders) {
       Assignments assignments = steps[step];
       for (Assignment& fixed : assignments_of(experiment, contender.settings)) {
         if (given.sweep && given.sweep->key == fixed.key) {
@@ -186,7 +186,7 @@ StudyResult run_study(const Study& study, const Scenario& scenario, const RunCon
   std::vector<PlannedCase> plan;
   for (const std::string& key : selection.experiments) {
     const Experiment& experiment = *std::ranges::find(study.experiments, key, &Experiment::key);
-    const std::vector<Contender> contenders = contenders_of(experiment, selection);
+    const std::vector<StudyLine> contenders = contenders_of(experiment, selection);
     if (!contenders.empty()) {
       plan_experiment(study, experiment, scenario, contenders, result, plan);
     } else if (named) {

@@ -11,7 +11,7 @@ namespace paddock::sim {
 using Figures = std::map<std::string, double>;
 
 /// One line of a chart.
-struct Contender {
+struct StudyLine {
   std::string name;
   std::string scheme;
   /// Each is KEY=VALUE, and overrides the user's.
@@ -29,7 +29,7 @@ struct Experiment {
   /// Compared as they are. The user may name others instead.
   std::vector<std::string> schemes;
   /// Instead of `schemes`.
-  std::vector<Contender> variants;
+  std::vector<StudyLine> variants;
   /// The keys of the figures that people are shown.
   std::vector<std::string> shown;
   /// So many of those get a chart too.

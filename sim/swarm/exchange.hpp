@@ -4,8 +4,8 @@
 #include <queue>
 
 #include "paddock/policy/cache.hpp"
-#include "paddock/sim/swarm/directory.hpp"
 #include "paddock/sim/swarm/outcome.hpp"
+#include "paddock/sim/swarm/source_index.hpp"
 #include "paddock/sim/swarm/unit_map.hpp"
 
 namespace paddock::sim {
@@ -21,8 +21,8 @@ class Exchange {
   Exchange(const SwarmModel& model, Hiding hiding, std::uint64_t seed);
 
   /// Peers are numbered from 1, and start offline.
-  NodeId add_peer(Access access, bool exchanges_sources);
-  FileNumber add_file(Bytes size);
+  NodeId add_peer(AccessType access, bool exchanges_sources);
+  FileNumber add_file(ByteCount size);
 
   /// Lets transfers run. The other calls take effect at the time reached.
   void advance_to(Time time);
@@ -57,12 +57,12 @@ class Exchange {
   };
 
   struct Peer {
-    Access access = Access::gprs;
+    AccessType access = AccessType::gprs;
     bool exchanges_sources = false;
     bool online = false;
     std::uint32_t session = 0;
     std::size_t upload_slots = 0;
-    Bytes free_memory = 0;
+    ByteCount free_memory = 0;
     std::size_t jobs = 0;
     std::vector<Holding> holdings;  // oldest first; the cache's are the policy's to know
     std::deque<Ticket> waiting;
@@ -93,7 +93,7 @@ class Exchange {
   };
 
   struct FileEntry {
-    Bytes size = 0;
+    ByteCount size = 0;
     std::size_t cache_uploads = 0;
     std::vector<JobId> jobs;
     JobId fetch = no_job;
@@ -103,7 +103,7 @@ class Exchange {
 
   // Peers and their jobs: exchange_peers.cpp.
   [[nodiscard]] const Holding* holding(NodeId peer, FileNumber file) const;
-  bool make_room(NodeId peer, Bytes size);
+  bool make_room(NodeId peer, ByteCount size);
   JobId open_job(NodeId peer, FileNumber file);
   void resume(JobId id);
   void reask(Ticket ticket);
@@ -138,8 +138,8 @@ class Exchange {
   const SwarmModel& model_;
   Hiding hiding_;
   Random random_;
-  Network network_;
-  Directory directory_;
+  FlowNetwork network_;
+  SourceIndex index_;
   policy::Cache cache_;
   std::vector<Peer> peers_;
   std::vector<FileEntry> files_;

@@ -8,8 +8,7 @@ namespace paddock::sim {
 void Exchange::read_through(JobId asker) {
   const Job& job = jobs_[asker];
   if (hiding_ == Hiding::no_cache || job.peer == cache_node) return;
-  if (model_.cache.read_through_share == 0 || !directory_.has_online_source(job.file, job.peer))
-    return;
+  if (model_.cache.read_through_share == 0 || !index_.has_online_source(job.file, job.peer)) return;
   if (const auto admission = cache_.read_through(job.file, files_[job.file].size))
     start_fetch(*admission, asker);
 }

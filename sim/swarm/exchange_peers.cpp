@@ -17,7 +17,7 @@ Exchange::Exchange(const SwarmModel& model, Hiding hiding, std::uint64_t seed)
     : model_(model),
       hiding_(hiding),
       random_(seed, 1),
-      directory_(model.max_sources),
+      index_(model.max_sources),
       cache_(seeded(model.cache, seed)) {
   network_.add_node({model.cache_link, model.cache_link},
                     std::max(model.population.gprs.downlink, model.population.dsl.downlink));
@@ -26,17 +26,17 @@ Exchange::Exchange(const SwarmModel& model, Hiding hiding, std::uint64_t seed)
   outcome_.tracked_by_hour.resize(static_cast<std::size_t>(std::ceil(model.duration / hour)));
 }
 
-NodeId Exchange::add_peer(Access access, bool exchanges_sources) {
-  peers_.push_back(
-      {.access = access,
-       .exchanges_sources = exchanges_sources,
-       .upload_slots = model_.peers.upload_slots,
-       .free_memory = access == Access::gprs ? model_.peers.gprs_memory : model_.peers.dsl_memory});
+NodeId Exchange::add_peer(AccessType access, bool exchanges_sources) {
+  peers_.push_back({.access = access,
+                    .exchanges_sources = exchanges_sources,
+                    .upload_slots = model_.peers.upload_slots,
+                    .free_memory = access == AccessType::gprs ? model_.peers.gprs_memory
+                                                              : model_.peers.dsl_memory});
   known_in_call_.push_back(0);
   return network_.add_node(model_.population.link(access));
 }
 
-FileNumber Exchange::add_file(Bytes size) {
+FileNumber Exchange::add_file(ByteCount size) {
   files_.push_back({.size = size});
   return static_cast<FileNumber>(files_.size() - 1);
 }
@@ -69,7 +69,7 @@ void Exchange::advance_to(Time time) {
 
 void Exchange::go_online(NodeId peer) {
   peers_[peer].online = true;
-  directory_.set_online(peer, true);
+  index_.set_online(peer, true);
   if (peers_[peer].jobs == 0) return;
   for (const Holding& held : peers_[peer].holdings) {
     if (held.job != no_job) resume(held.job);
@@ -79,7 +79,7 @@ void Exchange::go_online(NodeId peer) {
 void Exchange::go_offline(NodeId peer) {
   Peer& leaving = peers_[peer];
   leaving.online = false;
-  directory_.set_online(peer, false);
+  index_.set_online(peer, false);
   ++leaving.session;
   leaving.waiting.clear();
   for (const Holding& held : leaving.holdings) {
@@ -101,7 +101,7 @@ void Exchange::go_offline(NodeId peer) {
 void Exchange::share(NodeId peer, FileNumber file) {
   if (holds(peer, file) || !make_room(peer, files_[file].size)) return;
   peers_[peer].holdings.push_back({file});
-  directory_.list(file, peer);
+  index_.list(file, peer);
 }
 
 bool Exchange::request(NodeId peer, FileNumber file) {
@@ -129,9 +129,9 @@ const Exchange::Holding* Exchange::holding(NodeId peer, FileNumber file) const {
 }
 
 /// Deletes the whole files that have been shared longest, if that frees enough, and takes the room.
-bool Exchange::make_room(NodeId peer, Bytes size) {
+bool Exchange::make_room(NodeId peer, ByteCount size) {
   Peer& owner = peers_[peer];
-  Bytes reachable = owner.free_memory;
+  ByteCount reachable = owner.free_memory;
   for (auto held = owner.holdings.begin(); reachable < size; ++held) {
     if (held == owner.holdings.end()) return false;
     if (held->job == no_job) reachable += files_[held->file].size;
@@ -139,7 +139,7 @@ bool Exchange::make_room(NodeId peer, Bytes size) {
   while (owner.free_memory < size) {
     const auto oldest = std::ranges::find(owner.holdings, no_job, &Holding::job);
     owner.free_memory += files_[oldest->file].size;
-    directory_.unlist(oldest->file, peer);
+    index_.unlist(oldest->file, peer);
     owner.holdings.erase(oldest);
   }
   owner.free_memory -= size;
@@ -154,7 +154,7 @@ Exchange::JobId Exchange::open_job(NodeId peer, FileNumber file) {
   }
   const JobId id = free_jobs_.back();
   free_jobs_.pop_back();
-  const Bytes size = files_[file].size;
+  const ByteCount size = files_[file].size;
   jobs_[id] = {.peer = peer,
                .file = file,
                .units = {size, model_.peers.download_unit, random_.below(size / part_size + 1)},
@@ -195,7 +195,7 @@ void Exchange::ask_index(JobId id) {
       .offers_file = job.peer != cache_node && cache_offers(job.file),
       .suffices = network_.uploads(cache_node).size() < model_.cache_upload_slots &&
                   (fetch == no_job || !stalled(fetch))};
-  join(id, directory_.answer(job.file, sees_through ? Hiding::first : hiding_, listing, random_));
+  join(id, index_.answer(job.file, sees_through ? Hiding::first : hiding_, listing, random_));
 }
 
 void Exchange::complete(JobId id) {
@@ -219,7 +219,7 @@ void Exchange::abandon(JobId id) {
   const FileNumber file = jobs_[id].file;
   if (peer == cache_node) return drop_fetch(file);
   close_job(id);
-  directory_.unlist(file, peer);
+  index_.unlist(file, peer);
   std::erase_if(peers_[peer].holdings, [&](const Holding& held) { return held.file == file; });
   peers_[peer].free_memory += files_[file].size;
   drop_fetch_if_unwanted(file);

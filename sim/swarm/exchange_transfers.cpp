@@ -68,7 +68,7 @@ Exchange::Transfer Exchange::end_transfer(FlowId flow, bool whole) {
   count_upload(transfer.source, transfer.job, sent);
   if (job.peer == cache_node) watch_for_stall(transfer.job);
   if (transfer.source == cache_node) {
-    cache_.uploaded(job.file, static_cast<Bytes>(sent));
+    cache_.uploaded(job.file, static_cast<ByteCount>(sent));
     if (--files_[job.file].cache_uploads == 0) cache_.set_busy(job.file, false);
   }
   return transfer;
@@ -79,7 +79,7 @@ void Exchange::unit_received(FlowId flow) {
   const std::size_t parts_before = job.units.whole_parts();
   const Transfer transfer = end_transfer(flow, true);
   // The index lists the cache by its own rules.
-  if (job.peer != cache_node && job.units.whole_parts() > 0) directory_.list(job.file, job.peer);
+  if (job.peer != cache_node && job.units.whole_parts() > 0) index_.list(job.file, job.peer);
   const bool done = job.units.complete();
   if (!done) peers_[transfer.source].waiting.push_back({transfer.job, epochs_[transfer.job]});
   if (done) {
@@ -92,14 +92,14 @@ void Exchange::unit_received(FlowId flow) {
 
 void Exchange::count_upload(NodeId source, JobId id, double bytes) {
   const Job& job = jobs_[id];
-  const auto add_to = [&](Uploads& uploads) {
+  const auto add_to = [&](UploadTotals& uploads) {
     if (source == cache_node && files_[job.file].asker == id) {
       uploads.read_through += bytes;
       uploads.fill -= bytes;
     } else if (source == cache_node) {
       uploads.cache += bytes;
     } else {
-      (peers_[source].access == Access::gprs ? uploads.mobile : uploads.internet) += bytes;
+      (peers_[source].access == AccessType::gprs ? uploads.mobile : uploads.internet) += bytes;
     }
     if (job.peer == cache_node) uploads.fill += bytes;
   };

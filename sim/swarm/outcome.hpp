@@ -7,7 +7,7 @@
 namespace paddock::sim {
 
 /// Bytes sent, by who sent them. What the cache fetched is part of `mobile` and `internet`.
-struct Uploads {
+struct UploadTotals {
   double mobile = 0;
   double internet = 0;
   double cache = 0;
@@ -25,7 +25,7 @@ struct Uploads {
 };
 
 struct FileOutcome {
-  Uploads uploads;
+  UploadTotals uploads;
   std::size_t started = 0;
   /// From request to last byte, time offline included, of those that finished.
   std::vector<Time> download_times;
@@ -35,7 +35,7 @@ struct FileOutcome {
 struct SwarmOutcome {
   FileOutcome tracked;
   FileOutcome all;
-  std::vector<Uploads> tracked_by_hour;
+  std::vector<UploadTotals> tracked_by_hour;
 };
 
 }  // namespace paddock::sim

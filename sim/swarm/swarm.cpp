@@ -62,9 +62,9 @@ class Behaviour {
 
   void add_peer() {
     const SwarmModel::Peers& peers = model_.peers;
-    const Access access = model_.population.draw(random_);
+    const AccessType access = model_.population.draw(random_);
     const NodeId peer = exchange_.add_peer(access, random_.chance(peers.source_exchange));
-    if (access == Access::gprs || peers.dsl_downloads) downloaders_.push_back(peer);
+    if (access == AccessType::gprs || peers.dsl_downloads) downloaders_.push_back(peer);
     for (std::size_t i = 0; i < peers.initial_files; ++i)
       exchange_.share(peer, draw_from_catalogue());
     if (random_.chance(peers.mean_on / (peers.mean_on + peers.mean_off))) exchange_.go_online(peer);

@@ -26,8 +26,8 @@ struct SwarmModel {
     Time mean_off = 2 * hour;
     /// The chance that a peer shares a new file when it comes online.
     double new_file_chance = 0.05;
-    Bytes gprs_memory = 32 * mebibyte;
-    Bytes dsl_memory = 1024 * mebibyte;
+    ByteCount gprs_memory = 32 * mebibyte;
+    ByteCount dsl_memory = 1024 * mebibyte;
     std::size_t initial_files = 5;
     std::size_t upload_slots = 4;
     std::size_t parallel_downloads = 8;
@@ -37,7 +37,7 @@ struct SwarmModel {
     bool dsl_downloads = false;
     /// The share of peers that learn sources from each other, whatever the index hides.
     double source_exchange = 0;
-    Bytes download_unit = Bytes{540} * 1024;
+    ByteCount download_unit = ByteCount{540} * 1024;
     Time reask = 800;
     /// A download without progress for this long is given up.
     Time patience = 6 * hour;
@@ -46,14 +46,14 @@ struct SwarmModel {
   struct Catalogue {
     std::size_t count = 5000;
     ContentMix content;
-    Popularity popularity{.exponent = 0.8};
+    ZipfPopularity popularity{.exponent = 0.8};
     /// The share of requests that are for files first shared during the run.
     double new_file_requests = 0.05;
   } files;
 
   /// The one popular file that figures 6 and 7 and table 2 follow.
   struct Tracked {
-    Bytes size = 3'000'000;
+    ByteCount size = 3'000'000;
     /// The share of peers that have it at the start.
     double diffusion = 0.001;
     /// By an online peer that has not asked for it yet.

@@ -4,12 +4,12 @@
 
 namespace paddock::sim {
 
-UnitMap::UnitMap(Bytes file_size, Bytes unit_size, std::size_t first_part)
+UnitMap::UnitMap(ByteCount file_size, ByteCount unit_size, std::size_t first_part)
     : units_per_part_((part_size + unit_size - 1) / unit_size) {
-  for (Bytes start = 0; start < file_size; start += part_size) {
-    const Bytes size = std::min(part_size, file_size - start);
+  for (ByteCount start = 0; start < file_size; start += part_size) {
+    const ByteCount size = std::min(part_size, file_size - start);
     missing_in_part_.push_back((size + unit_size - 1) / unit_size);
-    for (Bytes offset = 0; offset < size; offset += unit_size) {
+    for (ByteCount offset = 0; offset < size; offset += unit_size) {
       units_.push_back({static_cast<double>(std::min(unit_size, size - offset))});
     }
   }

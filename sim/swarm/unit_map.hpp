@@ -13,7 +13,7 @@ class UnitMap {
   UnitMap() = default;
   /// Units are taken from `first_part` (modulo the number of parts) on, so that downloaders of one
   /// file soon have different parts to offer each other.
-  UnitMap(Bytes file_size, Bytes unit_size, std::size_t first_part);
+  UnitMap(ByteCount file_size, ByteCount unit_size, std::size_t first_part);
 
   /// Claims a missing unit that the source can give. No `source` means one with the whole file.
   std::optional<std::size_t> claim(const UnitMap* source);

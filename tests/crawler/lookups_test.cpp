@@ -76,11 +76,11 @@ TEST_F(LookupsTest, TakesSilenceForAMissAndStillPassesLateSourcesOn) {
   EXPECT_THAT(sources[file].items, ElementsAre(first));
   pass(2min);
   send_sources(0, file, {second});
-  EXPECT_EQ(drops(Drop::source_unasked), 1U);
+  EXPECT_EQ(drops(DiscardReason::source_unasked), 1U);
 }
 
 TEST_F(LookupsTest, DropsEachKindOfBadSourceUnlessAllowed) {
-  setup.screen = {range_of("7.0.0.0/8"), range_of("6.0.0.0/8"), range_of("192.168.5.0/24")};
+  setup.filter = {range_of("7.0.0.0/8"), range_of("6.0.0.0/8"), range_of("192.168.5.0/24")};
   start_logged_in(1);
   look_up(file);
   const protocol::Source allowed = source_at("192.168.5.1:1");
@@ -99,12 +99,13 @@ TEST_F(LookupsTest, DropsEachKindOfBadSourceUnlessAllowed) {
   send_sources(0, file_number(2), {second});
   EXPECT_THAT(sources[file].items, ElementsAre(allowed, first));
   EXPECT_EQ(sources.size(), 1U);
-  for (const Drop once : {Drop::source_low_id, Drop::source_no_port, Drop::source_ours,
-                          Drop::source_filtered, Drop::source_unasked}) {
+  for (const DiscardReason once :
+       {DiscardReason::source_low_id, DiscardReason::source_no_port, DiscardReason::source_ours,
+        DiscardReason::source_filtered, DiscardReason::source_unasked}) {
     EXPECT_EQ(drops(once), 1U);
   }
-  EXPECT_EQ(drops(Drop::source_private), 3U);
-  EXPECT_EQ(drops(Drop::source_reserved), 2U);
+  EXPECT_EQ(drops(DiscardReason::source_private), 3U);
+  EXPECT_EQ(drops(DiscardReason::source_reserved), 2U);
 }
 
 TEST_F(LookupsTest, BelievesOnlyTheServerThatWasAsked) {
@@ -121,7 +122,7 @@ TEST_F(LookupsTest, AppliesANewFilterToWhatItRemembers) {
   start_logged_in(1);
   look_up(file);
   send_sources(0, file, {first, second});
-  setup.screen.filtered = range_of("8.0.0.1");
+  setup.filter.filtered = range_of("8.0.0.1");
   start(1);
   look_up(file);
   EXPECT_THAT(sources[file].items, ElementsAre(second));
@@ -155,7 +156,7 @@ TEST_F(LookupsTest, HoldsItsPaceAndItsQueueUnderAnHourOfLoad) {
   start_logged_in(1);
   std::uint32_t number = 0;
   for (; number < 1200; ++number) crawler.ask(runtime::SourcesQuestion{file_number(number)});
-  EXPECT_EQ(crawler.lookups().queued(), Lookups::most_queued);
+  EXPECT_EQ(crawler.lookups().queued(), SourceLookups::most_queued);
   crawler.advance();
   for (int step = 0; step < 120; ++step) {
     clock += 30s;
@@ -175,8 +176,8 @@ TEST_F(LookupsTest, OneServerCannotCrowdOutAnother) {
   for (std::uint16_t port = 0; protocol::Source & source : spam) source.port = ++port;
   send_sources(0, file, spam);
   send_sources(1, file, {first});
-  EXPECT_EQ(sources[file].items.size(), Lookups::most_sources_per_server + 1);
-  EXPECT_EQ(drops(Drop::source_excess), 150U);
+  EXPECT_EQ(sources[file].items.size(), SourceLookups::most_sources_per_server + 1);
+  EXPECT_EQ(drops(DiscardReason::source_excess), 150U);
 }
 
 TEST_F(LookupsTest, SharesDatagramsWhereTheServerAllows) {

@@ -49,10 +49,10 @@ TEST_F(SearchesTest, DropsWhatDoesNotMatchAndBlanksAddresses) {
   send_results(0, {baited, record_named("casino.exe", 2), record_named("", 3),
                    record_named("moon " + std::string(2000, 'x'), 4)});
   EXPECT_THAT(told.items, ElementsAre(record_named("moon")));
-  EXPECT_EQ(drops(Drop::result_mismatch), 1U);
-  EXPECT_EQ(drops(Drop::result_damaged), 2U);
+  EXPECT_EQ(drops(DiscardReason::result_mismatch), 1U);
+  EXPECT_EQ(drops(DiscardReason::result_damaged), 2U);
   send_results(0, {record_named("moon", 5)});
-  EXPECT_EQ(drops(Drop::result_unasked), 1U);
+  EXPECT_EQ(drops(DiscardReason::result_unasked), 1U);
 }
 
 TEST_F(SearchesTest, JoinsSearchesThatAskTheSame) {
@@ -165,7 +165,7 @@ TEST_F(SearchesTest, TellsUdpResultsApartByWhatTheyMatch) {
   pass(UdpContact::results_gap);
   EXPECT_TRUE(moon.settled);
   EXPECT_FALSE(sun.settled);
-  EXPECT_EQ(drops(Drop::result_mismatch), 1U);
+  EXPECT_EQ(drops(DiscardReason::result_mismatch), 1U);
   pass(1s);
   EXPECT_TRUE(sun.settled);
   EXPECT_THAT(sun.items, IsEmpty());
@@ -229,9 +229,9 @@ TEST_F(SearchesTest, OneServerCannotCrowdOutAnother) {
   send_results(0, spam);
   send_results(1, {record_named("moon")});
   const auto& told = results[search("moon")];
-  EXPECT_EQ(told.items.size(), Searches::most_results_per_server + 1);
+  EXPECT_EQ(told.items.size(), SearchForwarder::most_results_per_server + 1);
   EXPECT_EQ(told.items.back(), record_named("moon"));
-  EXPECT_EQ(drops(Drop::result_excess), 1000 - Searches::most_results_per_server);
+  EXPECT_EQ(drops(DiscardReason::result_excess), 1000 - SearchForwarder::most_results_per_server);
 }
 
 TEST_F(SearchesTest, ForgetsTheLeastUsedToStayWithinItsMemory) {

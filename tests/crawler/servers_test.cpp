@@ -68,7 +68,7 @@ TEST_F(ServersTest, ShowsWhyALoginFailed) {
   send(1, protocol::copy_of(protocol::bytes_of("HTTP/1.1 400 Bad Request\r\n")));
   pass(25s);
   EXPECT_EQ(health(0).profile().last_error, "cannot log in: closed (ERROR: you are banned)");
-  EXPECT_EQ(drops(Drop::malformed), 1U);
+  EXPECT_EQ(drops(DiscardReason::malformed), 1U);
   EXPECT_EQ(health(2).profile().last_error, "cannot log in: it did not answer in time");
 }
 
@@ -86,7 +86,7 @@ TEST_F(ServersTest, HangsUpOnFloodsOfEveryKind) {
     for (int sent = 0; sent < floods[i].second && servers[i].link; ++sent) send(i, floods[i].first);
     EXPECT_EQ(health(i).profile().last_error, "login lost: it sent far more than it was asked for");
   }
-  EXPECT_EQ(drops(Drop::flood), 3U);
+  EXPECT_EQ(drops(DiscardReason::flood), 3U);
 }
 
 TEST_F(ServersTest, NeverTakesLargeHonestAnswersForAFlood) {
@@ -105,12 +105,12 @@ TEST_F(ServersTest, IgnoresDatagramsFromOthersAndFloodsFromItsOwn) {
   const Bytes status = encode(protocol::UdpStatus{.challenge = 1});
   send_udp(1, status);
   send_udp(0, status, 4666);
-  EXPECT_EQ(drops(Drop::unknown_sender), 2U);
+  EXPECT_EQ(drops(DiscardReason::unknown_sender), 2U);
   send_udp(0, Bytes{0xE3});
-  EXPECT_EQ(drops(Drop::malformed), 1U);
+  EXPECT_EQ(drops(DiscardReason::malformed), 1U);
   for (int i = 0; i < 10'000; ++i) send_udp(0, status);
-  EXPECT_GT(drops(Drop::flood), 2000U);
-  EXPECT_EQ(drops(Drop::flood) + drops(Drop::wrong_challenge), 10'000U);
+  EXPECT_GT(drops(DiscardReason::flood), 2000U);
+  EXPECT_EQ(drops(DiscardReason::flood) + drops(DiscardReason::wrong_challenge), 10'000U);
 }
 
 TEST_F(ServersTest, ChoosesTheSearchFormByTheServersFlags) {
@@ -235,7 +235,7 @@ TEST_F(ServersTest, DialsTheObfuscationPortAndFallsBackToThePlainOne) {
 }
 
 TEST_F(ServersTest, ScreensListedServersButNotConfiguredOnes) {
-  setup.screen.filtered = range_of("9.0.0.0/30");
+  setup.filter.filtered = range_of("9.0.0.0/30");
   setup.listed_servers = {{{"9.0.0.2", 4661}}, {{"inside.example", 4661}}, {{"9.0.0.4", 4661}}};
   start(1);
   EXPECT_THAT(resolves, ElementsAre("inside.example"));

@@ -29,7 +29,7 @@ protocol::RangeSet range_of(std::string_view text) {
 }
 
 void CrawlerTest::start(std::size_t server_count) {
-  crawler::Setup chosen = setup;
+  crawler::CrawlerSetup chosen = setup;
   for (std::uint32_t i = 0; i < servers.size(); ++i) {
     servers[i].endpoint = {{first_server_address + i}, 4661};
     if (i < server_count)

@@ -46,7 +46,7 @@ struct SimulatedServer {
 };
 
 /// A Crawler with no sockets, whose clock moves only in pass(). Server n is at 9.0.0.(n+1):4661.
-class CrawlerTest : public testing::Test, public World {
+class CrawlerTest : public testing::Test, public CrawlerIo {
  protected:
   /// What the index has been told about one question.
   template <class Item>
@@ -76,7 +76,9 @@ class CrawlerTest : public testing::Test, public World {
   /// Forgets what the index was told about the file before.
   void look_up(const protocol::FileKey& file);
 
-  std::uint64_t drops(Drop reason) const { return crawler.context().counters.drops.value(reason); }
+  std::uint64_t drops(DiscardReason reason) const {
+    return crawler.context().counters.drops.value(reason);
+  }
   const OutsideServer& health(std::size_t server) const {
     return *crawler.servers().all().at(server);
   }
@@ -103,7 +105,7 @@ class CrawlerTest : public testing::Test, public World {
   Duration last_keep_for{};
   std::uint32_t next_search = 0;
 
-  crawler::Setup setup;
+  crawler::CrawlerSetup setup;
   runtime::Metrics metrics;
   Crawler crawler{*this, metrics};
 };

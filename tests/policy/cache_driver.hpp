@@ -12,7 +12,7 @@ class CacheDriver : public Cache {
   using Cache::Cache;
 
   /// Requests the file `times` times; gives the admission, if one of them led to it.
-  std::optional<Admission> ask(FileId file, Bytes size, int times = 1) {
+  std::optional<Admission> ask(FileId file, ByteCount size, int times = 1) {
     std::optional<Admission> result;
     for (int i = 0; i < times; ++i) {
       if (auto admission = request({.file = file, .size = size})) result = admission;
@@ -21,14 +21,14 @@ class CacheDriver : public Cache {
   }
 
   /// Requests the file once, and completes its fetch at once. Gives the victims.
-  std::vector<FileId> use(FileId file, Bytes size = 1) {
+  std::vector<FileId> use(FileId file, ByteCount size = 1) {
     const auto admission = ask(file, size);
     fetch_completed(file);
     return admission ? admission->victims : std::vector<FileId>{};
   }
 
   /// As `use`, but reads the file through if it can, and uploads it.
-  void pass(FileId file, Bytes size) {
+  void pass(FileId file, ByteCount size) {
     read_through(file, size);
     use(file, size);
     uploaded(file, size);

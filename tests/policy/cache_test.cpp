@@ -17,7 +17,7 @@ class RandomCaller {
 
   void step() {
     const FileId file = (random_() % 40) * (random_() % 3) * 0x9e3779b97f4a7c15;
-    const Bytes size = random_() % 60;
+    const ByteCount size = random_() % 60;
     const bool held = held_.contains(file);
     const auto action = random_() % 100;
     if (action < 60) {
@@ -36,8 +36,8 @@ class RandomCaller {
     } else {
       rare_step(action - 88, file, size);
     }
-    Bytes used = 0;
-    Bytes provisional = 0;
+    ByteCount used = 0;
+    ByteCount provisional = 0;
     for (const auto& entry : held_) {
       used += entry.second.size;
       if (entry.second.provisional) provisional += entry.second.size;
@@ -51,14 +51,14 @@ class RandomCaller {
 
  private:
   struct Held {
-    Bytes size = 0;
+    ByteCount size = 0;
     bool stored = false;
     bool busy = false;
     bool pinned = false;
     bool provisional = false;
   };
 
-  void read_through(FileId file, Bytes size) {
+  void read_through(FileId file, ByteCount size) {
     const auto admission = cache_.read_through(file, size);
     if (!admission) return;
     for (const FileId victim : admission->victims) EXPECT_TRUE(held_.at(victim).provisional);
@@ -66,10 +66,10 @@ class RandomCaller {
     held_.at(file).provisional = true;
     const Settings& settings = cache_.settings();
     const double share = settings.read_through_share * static_cast<double>(settings.capacity);
-    EXPECT_LE(cache_.provisional_bytes(), std::max(size, static_cast<Bytes>(share)));
+    EXPECT_LE(cache_.provisional_bytes(), std::max(size, static_cast<ByteCount>(share)));
   }
 
-  void rare_step(std::uint64_t action, FileId file, Bytes size) {
+  void rare_step(std::uint64_t action, FileId file, ByteCount size) {
     if (action < 4) {
       cache_.remove(file);
       held_.erase(file);
@@ -149,7 +149,7 @@ TEST_P(AnyStrategy, ForgetsFilesThatNobodyAsksFor) {
 TEST_P(AnyStrategy, PinningForcesRoomButNotTheImpossible) {
   CacheDriver cache({.capacity = 100, .strategy = GetParam()});
   cache.restore({{1, 60, 1e6}});
-  EXPECT_FALSE(cache.pin(2, ~Bytes{0}).pinned);
+  EXPECT_FALSE(cache.pin(2, ~ByteCount{0}).pinned);
   EXPECT_THAT(cache.pin(2, 70).admission, Evicts(Files{1}));
   cache.fetch_completed(2);
   EXPECT_FALSE(cache.pin(3, 70).pinned);

@@ -5,7 +5,7 @@ namespace {
 
 /// A full IMU cache of 300 bytes, with files 1, 2 and 3 of 100 bytes ranked in that order.
 /// File 9, of `size` bytes, is a candidate.
-CacheDriver full_imu_with_candidate(Bytes size) {
+CacheDriver full_imu_with_candidate(ByteCount size) {
   CacheDriver cache({.capacity = 300});
   cache.restore({{1, 100, 1.0}, {2, 100, 2.0}, {3, 100, 3.0}});
   cache.ask(9, size, 5);

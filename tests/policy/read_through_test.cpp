@@ -13,7 +13,7 @@ CacheDriver small_cache(const std::string& strategy = "lru") {
 }
 
 /// Has the file pass the threshold, and gives its admission when the next interval opens.
-std::optional<Admission> earn(CacheDriver& cache, FileId file, Bytes size) {
+std::optional<Admission> earn(CacheDriver& cache, FileId file, ByteCount size) {
   cache.ask(file, size, 2);
   const std::vector<Admission> admissions = cache.open_interval({});
   if (admissions.empty()) return {};
@@ -26,8 +26,8 @@ TEST(ReadThrough, NeedsAShareFrom0To1) {
   for (const double share : {-0.1, 1.1, std::nan("")}) {
     EXPECT_THROW(Cache({.read_through_share = share}), std::invalid_argument);
   }
-  Cache whole({.capacity = ~Bytes{0}, .read_through_share = 1});
-  EXPECT_TRUE(whole.read_through(1, ~Bytes{0}));
+  Cache whole({.capacity = ~ByteCount{0}, .read_through_share = 1});
+  EXPECT_TRUE(whole.read_through(1, ~ByteCount{0}));
 }
 
 TEST(ReadThrough, AdmitsAnUncachedFileOnce) {
@@ -200,7 +200,7 @@ class JunkUnderAnyStrategy : public testing::TestWithParam<std::string> {
   /// One subscriber asks for a thousand files, and downloads them or not.
   static void ask_for_junk(CacheDriver& cache, bool repeat) {
     for (FileId file = 1000; file < 2000; ++file) {
-      const Bytes size = 1 + file % 150;
+      const ByteCount size = 1 + file % 150;
       cache.read_through(file, size);
       cache.request({.file = file, .size = size, .repeat = repeat});
       cache.fetch_completed(file);

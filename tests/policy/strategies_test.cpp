@@ -6,7 +6,7 @@
 namespace paddock::policy {
 namespace {
 
-CacheDriver admitting_all(const std::string& strategy, Bytes capacity, std::uint64_t seed = 1) {
+CacheDriver admitting_all(const std::string& strategy, ByteCount capacity, std::uint64_t seed = 1) {
   return CacheDriver({.capacity = capacity,
                       .strategy = strategy,
                       .admission = AdmissionRule::always,
@@ -123,7 +123,7 @@ TEST(Gain, MeetsARushWithinTheInterval) {
 TEST(Gain, DropsAFadedFavouriteBeforeSteadyFiles) {
   auto cache = steady_gain_cache(50);
   cache.ask(0, 100, 300);
-  cache.uploaded(0, 300 * Bytes{100});
+  cache.uploaded(0, 300 * ByteCount{100});
   for (int round = 0; round < 100; ++round) {
     for (FileId file = 1; file < 10; ++file) {
       cache.use(file, 100);

@@ -12,7 +12,7 @@
 namespace paddock::sim {
 namespace {
 
-policy::Settings lru_of(Bytes capacity) {
+policy::Settings lru_of(ByteCount capacity) {
   return {.capacity = capacity,
           .strategy = "lru",
           .interval = policy::Seconds{100},
@@ -29,7 +29,7 @@ TEST(CacheRun, RequestsDuringTheFetchAreMisses) {
 }
 
 /// It admits by a threshold of 2, and has half its room for reading through.
-CacheRun reading_through(Bytes capacity, Rate fill_rate) {
+CacheRun reading_through(ByteCount capacity, Rate fill_rate) {
   return {{.capacity = capacity,
            .interval = policy::Seconds{100},
            .threshold = 2,
@@ -72,7 +72,7 @@ TEST(CacheRun, UploadedBytesLagTheRequest) {
   CacheRun run(lru_of(1000), {});
   run.request({0, 1, 300, 300, 2});
   run.request({80, 1, 300, 300, 2});
-  std::vector<Bytes> per_interval;
+  std::vector<ByteCount> per_interval;
   for (const Time time : {101.0, 201.0, 301.0}) {
     run.advance_to(time);
     per_interval.push_back(run.cache().status(1).value().previous_uploaded);
@@ -98,23 +98,23 @@ TEST(CacheRun, CrossesAGapOfMillenniaAndKeepsItsIntervals) {
   EXPECT_EQ(run.traffic().hits, 1);
 }
 
-using SizedRequests = std::vector<std::pair<std::uint32_t, Bytes>>;
+using SizedRequests = std::vector<std::pair<std::uint32_t, ByteCount>>;
 
-double bound_on(const SizedRequests& requests, Bytes capacity, bool warm = false) {
+double bound_on(const SizedRequests& requests, ByteCount capacity, bool warm = false) {
   OfflineBound bound;
   for (const auto& [file, size] : requests) bound.add_request(file, size);
   return bound.hit_bytes(capacity, warm);
 }
 
 /// Tries every way to keep or drop each whole file after each request.
-Bytes best_by_search(const SizedRequests& requests, Bytes capacity,
-                     const std::vector<Bytes>& sizes) {
-  std::map<unsigned, Bytes> best{{0, 0}};
+ByteCount best_by_search(const SizedRequests& requests, ByteCount capacity,
+                         const std::vector<ByteCount>& sizes) {
+  std::map<unsigned, ByteCount> best{{0, 0}};
   for (const auto& [file, size] : requests) {
-    std::map<unsigned, Bytes> next;
+    std::map<unsigned, ByteCount> next;
     for (const auto& [held, hits] : best) {
       for (unsigned kept = 0; kept < 1U << sizes.size(); ++kept) {
-        Bytes used = 0;
+        ByteCount used = 0;
         for (std::size_t i = 0; i < sizes.size(); ++i) used += (kept >> i & 1) * sizes[i];
         if ((kept & ~(held | 1U << file)) != 0 || used > capacity) continue;
         next[kept] = std::max(next[kept], hits + (held >> file & 1) * size);
@@ -136,8 +136,8 @@ TEST(OfflineBound, IsTheOptimumForEqualSizesAndNeverBelowIt) {
   std::mt19937 random(1);
   for (int round = 0; round < 60; ++round) {
     const bool equal = round % 2 == 0;
-    std::vector<Bytes> sizes(5);
-    for (Bytes& size : sizes) size = equal ? 3 : 1 + random() % 6;
+    std::vector<ByteCount> sizes(5);
+    for (ByteCount& size : sizes) size = equal ? 3 : 1 + random() % 6;
     SizedRequests requests(20);
     for (auto& [file, size] : requests) {
       file = static_cast<std::uint32_t>(random() % sizes.size());
@@ -175,7 +175,7 @@ TEST(OfflineBound, HoldsForEveryStrategyWithReadThrough) {
       file = static_cast<std::uint32_t>(random() % (2 + seed) * (random() % 4));
       size = 10 + file + (seed % 4 == 0 && random() % 50 == 0 ? 100 : 0);
     }
-    const Bytes capacity = 100 + random() % 2000;
+    const ByteCount capacity = 100 + random() % 2000;
     const double bound = bound_on(requests, capacity);
     const double share = std::array{0.1, 0.5, 1.0}[seed % 3];
     const Rate rate = seed % 2 == 0 ? 0 : 2;
@@ -189,7 +189,7 @@ TEST(OfflineBound, HoldsForEveryStrategyWithReadThrough) {
                      {.fill_rate = rate, .protect_downloads = true, .serve_while_fetching = true});
         Time time = 0;
         for (const auto& [file, size] : requests) run.request({time += 3, file, size, size, rate});
-        const Traffic& traffic = run.traffic();
+        const CacheTraffic& traffic = run.traffic();
         SCOPED_TRACE(testing::Message() << strategy << " on seed " << seed);
         EXPECT_GT(traffic.read_through_bytes, 0);
         EXPECT_GE(traffic.fill_bytes, 0);

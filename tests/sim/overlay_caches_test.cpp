@@ -12,16 +12,16 @@ class ThreeCaches : public testing::Test {
   static constexpr policy::FileId file = 7;
 
   void SetUp() override {
-    for (CacheId id = 0; id < 3; ++id) group.join(id, 1000);
+    for (CacheNumber id = 0; id < 3; ++id) group.join(id, 1000);
     for (const std::size_t id : policy::Placement({{0, 1000}, {1, 1000}, {2, 1000}}).winners(file))
-      ranked.push_back(static_cast<CacheId>(id));
+      ranked.push_back(static_cast<CacheNumber>(id));
   }
 
-  Answer ask(CacheId home, Time time = 0) {
+  GroupAnswer ask(CacheNumber home, Time time = 0) {
     return group.request(home, {.time = time, .file = file, .size = 100, .bytes = 100});
   }
 
-  [[nodiscard]] policy::FileStatus status_at(CacheId id) const {
+  [[nodiscard]] policy::FileStatus status_at(CacheNumber id) const {
     return group.cache(id).status(file).value_or(policy::FileStatus{});
   }
 
@@ -30,8 +30,8 @@ class ThreeCaches : public testing::Test {
             status_at(ranked[2]).requests};
   }
 
-  std::vector<CacheId> ranked;
-  std::vector<std::optional<CacheId>> fill_sources;
+  std::vector<CacheNumber> ranked;
+  std::vector<std::optional<CacheNumber>> fill_sources;
   bool can_fill = true;
   CacheGroup group{{.cache = {.strategy = "lru",
                               .interval = policy::Seconds{10},
@@ -68,7 +68,7 @@ TEST_F(ThreeCaches, AHotFileGetsASecondCopyFromTheFirst) {
 TEST_F(ThreeCaches, TheNextWinnerStandsInForOneThatHasFailed) {
   ask(ranked[2]);
   group.fail(ranked[0]);
-  const Answer answer = ask(ranked[2]);
+  const GroupAnswer answer = ask(ranked[2]);
   EXPECT_EQ(answer.holder, std::nullopt);
   EXPECT_EQ(answer.winner, ranked[1]);
   EXPECT_EQ(answer.silent_winners, 1);
@@ -136,7 +136,8 @@ TEST(Sites, FurtherCopiesWaitWhileTheFirstIsFetched) {
   SitesModel model;
   model.cache.admission = policy::AdmissionRule::always;
   model.requests_per_copy = 1;
-  const Workload at_once{.sizes = {1000}, .downloads = std::vector<Download>(9, {.bytes = 1000})};
+  const Workload at_once{.sizes = {1000},
+                         .downloads = std::vector<PlannedDownload>(9, {.bytes = 1000})};
   EXPECT_EQ(play_sites(model, {"lru", Arrangement::joined}, at_once, 1).fill_bytes, 1000);
 }
 
@@ -144,9 +145,9 @@ TEST(Sites, FilesMoveInProportionToTheCapacityThatComesOrGoes) {
   SitesModel model;
   model.size_ratio = 3;
   EXPECT_THAT(site_capacities(model, 200), testing::ElementsAre(100, 200, 300));
-  const Workload workload{.sizes = std::vector<Bytes>(10'000, 1)};
+  const Workload workload{.sizes = std::vector<ByteCount>(10'000, 1)};
   for (const auto& [change, share] :
-       {std::pair(Change::none, 0.0), {Change::join, 0.25}, {Change::leave, 0.5}}) {
+       {std::pair(SiteChange::none, 0.0), {SiteChange::join, 0.25}, {SiteChange::leave, 0.5}}) {
     const auto figures = play_sites(model, {"lru", Arrangement::joined, change}, workload, 1);
     EXPECT_EQ(figures.changed_capacity_ratio, share);
     EXPECT_NEAR(figures.moved_ratio.value_or(-1), share, 0.015);

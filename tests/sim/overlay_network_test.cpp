@@ -19,25 +19,26 @@ class SmallOverlay : public testing::Test {
  protected:
   template <typename Operation>
   std::uint64_t time_of(Operation operation) {
-    Trip trip(peers);
-    operation(trip);
-    messages = trip.messages();
-    return trip.elapsed();
+    OperationCost cost(peers);
+    operation(cost);
+    messages = cost.messages();
+    return cost.elapsed();
   }
 
   std::uint64_t join(Overlay& network, Key key) {
-    return time_of([&](Trip& trip) { network.join(peers.add({key}), trip); });
+    return time_of([&](OperationCost& cost) { network.join(peers.add({key}), cost); });
   }
 
   /// The time until the answer, if one comes.
   std::optional<std::uint64_t> lookup(Overlay& network, PeerId origin, Key file) {
     std::optional<PeerId> keeper;
-    const auto time = time_of([&](Trip& trip) { keeper = network.lookup(origin, file, trip); });
+    const auto time =
+        time_of([&](OperationCost& cost) { keeper = network.lookup(origin, file, cost); });
     return keeper ? std::optional(time) : std::nullopt;
   }
 
   Peers peers{{.nearest = 10, .farthest = 10, .timeout = 100}};
-  Trip scratch{peers};
+  OperationCost scratch{peers};
   std::size_t messages = 0;
 };
 
@@ -50,7 +51,8 @@ class RingOfEight : public SmallOverlay {
   }
 
   std::uint64_t route(const Ring& ring, PeerId from, Key key, PeerId expected_end) {
-    return time_of([&](Trip& trip) { EXPECT_EQ(ring.route(from, key, trip), expected_end); });
+    return time_of(
+        [&](OperationCost& cost) { EXPECT_EQ(ring.route(from, key, cost), expected_end); });
   }
 };
 
@@ -93,7 +95,7 @@ TEST_F(RingOfEight, JoiningTakesTheRouteAndARoundTripToTheNeighbours) {
   fill(ring);
   const PeerId peer = peers.add({5 * eighth - 1});
   // To 0, on by 4 to 5, back, and to both neighbours and back.
-  EXPECT_EQ(time_of([&](Trip& trip) { ring.join(peer, 0, trip); }), 60);
+  EXPECT_EQ(time_of([&](OperationCost& cost) { ring.join(peer, 0, cost); }), 60);
   EXPECT_EQ(ring.successor(4), peer);
 }
 
@@ -141,7 +143,7 @@ TEST_F(TwoTrees, AFileBeyondTheTtlIsNotFound) {
 
 TEST_F(TwoTrees, AFileIsStoredInTheTreeThatOwnsItsKey) {
   ASSERT_TRUE(hybrid.store(4, 6 * eighth, scratch));
-  EXPECT_EQ(hybrid.root(hybrid.shelves().keeper(6 * eighth)), 1);
+  EXPECT_EQ(hybrid.root(hybrid.locations().keeper(6 * eighth)), 1);
 }
 
 TEST_F(TwoTrees, ACrashCutsTheTreeUntilItIsRepaired) {
@@ -161,7 +163,7 @@ TEST_F(TwoTrees, ACrashLosesThePeersFiles) {
 TEST_F(TwoTrees, APeerThatLeavesHandsItsFilesToItsParent) {
   peers.switch_off(4);
   EXPECT_THAT(hybrid.leave(4, scratch), IsEmpty());
-  EXPECT_EQ(hybrid.shelves().keeper(file), 3);
+  EXPECT_EQ(hybrid.locations().keeper(file), 3);
 }
 
 TEST_F(TwoTrees, TheDeepestSPeerTakesTheTPeersPlace) {
@@ -179,10 +181,10 @@ TEST_F(SmallOverlay, FilesFollowTheirKeysAsAPureRingChanges) {
   ring.store(0, eighth, scratch);
   ring.store(0, 3 * eighth, scratch);
   join(ring, 2 * eighth);
-  EXPECT_THAT(ring.shelves().files_of(1), ElementsAre(eighth));
+  EXPECT_THAT(ring.locations().files_of(1), ElementsAre(eighth));
   peers.switch_off(0);
   ring.leave(0, scratch);
-  EXPECT_THAT(ring.shelves().files_of(1), ElementsAre(eighth, 3 * eighth));
+  EXPECT_THAT(ring.locations().files_of(1), ElementsAre(eighth, 3 * eighth));
 }
 
 TEST_F(SmallOverlay, AFloodSendsEachPeerACopyFromEveryNeighbourButOne) {
@@ -200,23 +202,23 @@ TEST(Flood, TakesTheQuickestWayAndNotTheShortest) {
   Links links(peers);
   for (const auto& [a, b] : {std::pair<PeerId, PeerId>{0, 1}, {1, 4}, {0, 2}, {2, 3}, {3, 4}})
     links.connect(a, b);
-  Trip far(peers);
+  OperationCost far(peers);
   EXPECT_TRUE(links.flood(0, 4, 3, far));
   EXPECT_EQ(far.elapsed(), 3);
-  Trip near(peers);
+  OperationCost near(peers);
   EXPECT_TRUE(links.flood(0, 4, 2, near));
   EXPECT_EQ(near.elapsed(), 100);
 }
 
 /// Crashes overlap, and are repaired late. Afterwards every file is either found or was reported.
 void expect_whole_after_churn(Overlay& network, Peers& peers, std::size_t size, Random& random) {
-  Trip trip(peers);
+  OperationCost cost(peers);
   const auto add = [&] {
-    network.join(peers.add({draw_key(random), random.uniform(), random.uniform()}), trip);
+    network.join(peers.add({draw_key(random), random.uniform(), random.uniform()}), cost);
   };
   for (std::size_t i = 0; i < size; ++i) add();
   std::vector<Key> files(40);
-  for (Key& file : files) ASSERT_TRUE(network.store(0, file = draw_key(random), trip));
+  for (Key& file : files) ASSERT_TRUE(network.store(0, file = draw_key(random), cost));
 
   std::deque<PeerId> crashed;
   std::vector<Key> lost;
@@ -229,15 +231,15 @@ void expect_whole_after_churn(Overlay& network, Peers& peers, std::size_t size, 
     if (random.chance(0.4)) {
       crashed.push_back(peer);
     } else {
-      note(network.leave(peer, trip));
+      note(network.leave(peer, cost));
     }
     add();
-    for (; crashed.size() > 3; crashed.pop_front()) note(network.repair(crashed.front(), trip));
+    for (; crashed.size() > 3; crashed.pop_front()) note(network.repair(crashed.front(), cost));
   }
-  for (const PeerId peer : crashed) note(network.repair(peer, trip));
+  for (const PeerId peer : crashed) note(network.repair(peer, cost));
 
   for (const Key file : files) {
-    const bool found = network.lookup(peers.any_online(random), file, trip).has_value();
+    const bool found = network.lookup(peers.any_online(random), file, cost).has_value();
     EXPECT_EQ(std::ranges::count(lost, file), found ? 0 : 1);
   }
 }
@@ -268,7 +270,7 @@ class CachedLookups : public SmallOverlay {
     for (int i = 0; i < 4; ++i) join(mesh, 0);
   }
 
-  void prepare(Lookups& lookups) {
+  void prepare(LookupRun& lookups) {
     lookups.add_cache(1);
     lookups.add_cache(2);
     while (lookups.caches().first_winner(file) != 2) ++file;
@@ -276,8 +278,8 @@ class CachedLookups : public SmallOverlay {
     lookups.start_measuring();
   }
 
-  void ask(Lookups& lookups) {
-    Search search(peers, mesh, 0, file);
+  void ask(LookupRun& lookups) {
+    FileLookup search(peers, mesh, 0, file);
     lookups.look_up(search, 1, 0);
   }
 
@@ -287,7 +289,7 @@ class CachedLookups : public SmallOverlay {
 };
 
 TEST_F(CachedLookups, AnIndependentCacheAnswersInOneRoundTrip) {
-  Lookups lookups(model, Caching::independent, peers, mesh);
+  LookupRun lookups(model, Caching::independent, peers, mesh);
   prepare(lookups);
   ask(lookups);  // 20 ms for the miss, and 20 for the flood
   ask(lookups);
@@ -296,7 +298,7 @@ TEST_F(CachedLookups, AnIndependentCacheAnswersInOneRoundTrip) {
 }
 
 TEST_F(CachedLookups, TopCachingGoesByTheWinnerAndWaitsForOneThatHasCrashed) {
-  Lookups lookups(model, Caching::top, peers, mesh);
+  LookupRun lookups(model, Caching::top, peers, mesh);
   prepare(lookups);
   ask(lookups);  // 30 ms for the miss, and 20 for the flood
   ask(lookups);
@@ -313,7 +315,7 @@ TEST_F(CachedLookups, TopCachingGoesByTheWinnerAndWaitsForOneThatHasCrashed) {
 }
 
 TEST_F(CachedLookups, ALookupFailsOnceTheOnlyKeeperIsDown) {
-  Lookups lookups(model, Caching::none, peers, mesh);
+  LookupRun lookups(model, Caching::none, peers, mesh);
   prepare(lookups);
   ask(lookups);
   peers.switch_off(3);

@@ -10,8 +10,8 @@ namespace {
 using testing::DoubleNear;
 using testing::ElementsAre;
 
-TEST(Network, SharesTheUplinkEquallyAndSpeedsUpWhenAFlowEnds) {
-  Network network;
+TEST(FlowNetwork, SharesTheUplinkEquallyAndSpeedsUpWhenAFlowEnds) {
+  FlowNetwork network;
   const NodeId sender = network.add_node({0, 10});
   const FlowId small = network.start(sender, network.add_node({100, 0}), 50, 0);
   const FlowId large = network.start(sender, network.add_node({100, 0}), 150, 0);
@@ -22,8 +22,8 @@ TEST(Network, SharesTheUplinkEquallyAndSpeedsUpWhenAFlowEnds) {
   EXPECT_FALSE(network.next_completion());
 }
 
-TEST(Network, WhatASlowSenderLeavesOfADownlinkGoesToTheOthers) {
-  Network network;
+TEST(FlowNetwork, WhatASlowSenderLeavesOfADownlinkGoesToTheOthers) {
+  FlowNetwork network;
   const NodeId receiver = network.add_node({12, 0});
   std::vector<FlowId> flows;
   for (const Rate uplink : {100.0, 2.0, 50.0})
@@ -33,14 +33,14 @@ TEST(Network, WhatASlowSenderLeavesOfADownlinkGoesToTheOthers) {
               ElementsAre(5, 2, 5));
 }
 
-TEST(Directory, HidesOthersOnlyWhileTheCacheCanServe) {
-  Directory directory(200);
+TEST(SourceIndex, HidesOthersOnlyWhileTheCacheCanServe) {
+  SourceIndex index(200);
   Random random(1);
-  directory.list(0, 7);
-  directory.set_online(7, true);
-  directory.list(0, 8);
+  index.list(0, 7);
+  index.set_online(7, true);
+  index.list(0, 8);
   const auto answer = [&](Hiding hiding, bool holds, bool has_slot) {
-    return directory.answer(0, hiding, {0, holds, has_slot}, random);
+    return index.answer(0, hiding, {0, holds, has_slot}, random);
   };
   EXPECT_THAT(answer(Hiding::exclusive, true, true), ElementsAre(0));
   EXPECT_THAT(answer(Hiding::exclusive, true, false), ElementsAre(0, 7));
@@ -49,18 +49,18 @@ TEST(Directory, HidesOthersOnlyWhileTheCacheCanServe) {
   EXPECT_THAT(answer(Hiding::off, true, true), testing::UnorderedElementsAre(0, 7));
 }
 
-TEST(Directory, DrawsAtMostTheLimitUniformly) {
-  Directory directory(200);
+TEST(SourceIndex, DrawsAtMostTheLimitUniformly) {
+  SourceIndex index(200);
   Random random(1);
   for (NodeId peer = 1; peer <= 401; ++peer) {
-    directory.list(0, peer);
-    directory.set_online(peer, true);
+    index.list(0, peer);
+    index.set_online(peer, true);
   }
-  directory.answer(0, Hiding::off, {0, true, true}, random);
-  directory.unlist(0, 5);
+  index.answer(0, Hiding::off, {0, true, true}, random);
+  index.unlist(0, 5);
   std::vector<int> drawn(402);
   for (int i = 0; i < 400; ++i) {
-    const auto& answer = directory.answer(0, Hiding::off, {}, random);
+    const auto& answer = index.answer(0, Hiding::off, {}, random);
     ASSERT_EQ(std::set(answer.begin(), answer.end()).size(), 200);
     for (const NodeId peer : answer) ++drawn[peer];
   }
@@ -77,17 +77,17 @@ class SmallSwarm : public testing::Test {
     model.peers.upload_slots = 1;
   }
 
-  Exchange& start(Hiding hiding, NodeId peers, Bytes tracked_size) {
+  Exchange& start(Hiding hiding, NodeId peers, ByteCount tracked_size) {
     exchange_ = std::make_unique<Exchange>(model, hiding, 1);
     exchange_->add_file(tracked_size);
     for (NodeId i = 0; i < peers; ++i)
-      exchange_->go_online(exchange_->add_peer(i == 0 ? Access::dsl : Access::gprs, false));
+      exchange_->go_online(exchange_->add_peer(i == 0 ? AccessType::dsl : AccessType::gprs, false));
     exchange_->share(1, 0);
     return *exchange_;
   }
 
   /// Peer 2 has just asked for the tracked file.
-  Exchange& start_read_through(NodeId peers, Bytes tracked_size) {
+  Exchange& start_read_through(NodeId peers, ByteCount tracked_size) {
     model.cache.read_through_share = 0.1;
     start(Hiding::exclusive, peers, tracked_size).request(2, 0);
     return *exchange_;
@@ -136,7 +136,7 @@ TEST_F(SmallSwarm, APartIsSharedOnceItIsWhole) {
 TEST_F(SmallSwarm, AFullHandsetDeletesTheFileSharedLongest) {
   model.peers.gprs_memory = 250;
   Exchange& exchange = start(Hiding::no_cache, 2, 100);
-  for (const Bytes size : {100U, 100U, 300U}) exchange.share(2, exchange.add_file(size));
+  for (const ByteCount size : {100U, 100U, 300U}) exchange.share(2, exchange.add_file(size));
   EXPECT_TRUE(exchange.request(2, 0));
   EXPECT_FALSE(exchange.holds(2, 1));
   EXPECT_TRUE(exchange.holds(2, 2));
@@ -200,7 +200,7 @@ TEST_F(SmallSwarm, AFetchHidesTheOwnerOnlyIfItIsASource) {
     Exchange& exchange = start(Hiding::exclusive, 4, 20'000);
     for (const NodeId peer : {2U, 3U, 4U}) exchange.request(peer, 0);
     exchange.advance_to(1000);
-    const Uploads uploads = exchange.finish().tracked.uploads;
+    const UploadTotals uploads = exchange.finish().tracked.uploads;
     return uploads.internet + uploads.mobile;
   };
   EXPECT_EQ(sent_by_peers(true), 40'000);  // to the first asker and the cache

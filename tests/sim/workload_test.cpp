@@ -14,7 +14,7 @@ Workload workload_of(FileGroup group, Time duration) {
 
 std::vector<double> requests_per_file(const Workload& workload) {
   std::vector<double> counts(workload.sizes.size());
-  for (const Download& download : workload.downloads) ++counts[download.file];
+  for (const PlannedDownload& download : workload.downloads) ++counts[download.file];
   return counts;
 }
 
@@ -41,7 +41,8 @@ TEST(Workload, RequestsArePoissonFromTwoGprsForEachDsl) {
   const auto [mean, deviation] = mean_and_deviation(requests_per_file(workload));
   EXPECT_NEAR(mean, 16, 0.2);
   EXPECT_NEAR(deviation, 4, 0.15);
-  const auto gprs = std::ranges::count(workload.downloads, Access::gprs, &Download::access);
+  const auto gprs =
+      std::ranges::count(workload.downloads, AccessType::gprs, &PlannedDownload::access);
   EXPECT_NEAR(static_cast<double>(gprs) / static_cast<double>(workload.downloads.size()), 2.0 / 3,
               0.01);
 }
@@ -68,7 +69,7 @@ TEST(Workload, ARushClimbsThenDecays) {
   const Time release = workload.popular.at(0).from;
   const auto between = [&](Time from, Time until) {
     return static_cast<double>(
-        std::ranges::count_if(workload.downloads, [&](const Download& download) {
+        std::ranges::count_if(workload.downloads, [&](const PlannedDownload& download) {
           return download.time >= release + from && download.time < release + until;
         }));
   };
@@ -83,7 +84,7 @@ TEST(Workload, GroupsMergeInOrderOfTime) {
   const Workload workload =
       generate_workload({.groups = {{}, {.requests_per_hour = 9, .rush_decay = hour}, {}}}, 1);
   EXPECT_EQ(workload.sizes.size(), 300);
-  EXPECT_TRUE(std::ranges::is_sorted(workload.downloads, {}, &Download::time));
+  EXPECT_TRUE(std::ranges::is_sorted(workload.downloads, {}, &PlannedDownload::time));
 }
 
 TEST(Workload, AbortedDownloadsTakeWholeParts) {
@@ -94,7 +95,7 @@ TEST(Workload, AbortedDownloadsTakeWholeParts) {
                                          .abort_after_parts = 3},
                                         hour);
   std::vector<double> parts;
-  for (const Download& download : workload.downloads) {
+  for (const PlannedDownload& download : workload.downloads) {
     if (download.bytes == workload.sizes[0]) continue;
     ASSERT_EQ(download.bytes % part_size, 0);
     parts.push_back(static_cast<double>(download.bytes) / part_size);
@@ -110,7 +111,7 @@ TEST(Workload, PartsAreRequestedAsTheDownlinkReachesThem) {
       split_into_parts(whole, {.gprs = {.downlink = part_size / 100.0}}, PartTiming::as_reached);
   EXPECT_THAT(parts.sizes, testing::ElementsAre(5, part_size, part_size, 7));
   std::vector<std::pair<Time, FileNumber>> requests;
-  for (const Download& download : parts.downloads)
+  for (const PlannedDownload& download : parts.downloads)
     requests.emplace_back(download.time, download.file);
   EXPECT_EQ(requests, (decltype(requests){{10, 1}, {50, 1}, {110, 2}, {210, 3}}));
 }

@@ -4,66 +4,66 @@
 
 namespace paddock::sim::overlay {
 
-void Hybrid::join(PeerId peer, Trip& trip) {
+void Hybrid::join(PeerId peer, OperationCost& cost) {
   parents_.resize(peers_.count(), no_peer);
   if (ring_.size() < shape_.t_peers) {
-    join_ring(peer, trip);
+    join_ring(peer, cost);
   } else {
     // So a tree's size follows its share of the keys.
-    join_tree(peer, ring_.owner(peers_[peer].key), trip);
+    join_tree(peer, ring_.owner(peers_[peer].key), cost);
   }
 }
 
-std::vector<Key> Hybrid::leave(PeerId peer, Trip& trip) {
+std::vector<Key> Hybrid::leave(PeerId peer, OperationCost& cost) {
   PeerId taker = ring_.contains(peer) ? heir_of(peer) : parent(peer);
   if (taker == no_peer) taker = ring_.successor(peer);
-  if (taker != peer && trip.send(peer, taker)) {
-    for (const Key file : shelves_.clear(peer)) shelves_.put(file, taker);
+  if (taker != peer && cost.send(peer, taker)) {
+    for (const Key file : locations_.clear(peer)) locations_.put(file, taker);
   }
-  trip.count(peer, static_cast<std::uint32_t>(children(peer).size()));
-  return repair(peer, trip);
+  cost.count(peer, static_cast<std::uint32_t>(children(peer).size()));
+  return repair(peer, cost);
 }
 
-std::vector<Key> Hybrid::repair(PeerId peer, Trip& trip) {
+std::vector<Key> Hybrid::repair(PeerId peer, OperationCost& cost) {
   if (parent(peer) != no_peer) {
-    leave_tree(peer, trip);
+    leave_tree(peer, cost);
   } else if (const PeerId heir = heir_of(peer); heir != no_peer) {
-    promote(heir, peer, trip);
+    promote(heir, peer, cost);
   } else if (ring_.contains(peer)) {
     // Any s-peers have crashed too, and are left to their own repair.
     for (const PeerId crashed : tree(peer)) {
       links_.isolate(crashed);
       parents_[crashed] = no_peer;
     }
-    ring_.remove(peer, trip);
+    ring_.remove(peer, cost);
   }
-  return shelves_.clear(peer);
+  return locations_.clear(peer);
 }
 
-bool Hybrid::store(PeerId origin, Key file, Trip& trip) {
+bool Hybrid::store(PeerId origin, Key file, OperationCost& cost) {
   PeerId at = origin;
   if (root(origin) != ring_.owner(file)) {
-    const auto reached = reach_owner(origin, file, trip);
+    const auto reached = reach_owner(origin, file, cost);
     if (!reached || *reached != ring_.owner(file)) return false;
     // Each peer on the way down keeps the file or passes it to a child, all with the same chance.
     for (at = *reached;;) {
       const std::vector<PeerId> below = children(at);
       const std::size_t choice = random_.below(below.size() + 1);
-      if (choice == below.size() || !trip.send(at, below[choice])) break;
+      if (choice == below.size() || !cost.send(at, below[choice])) break;
       at = below[choice];
     }
   }
-  shelves_.put(file, at);
-  trip.send(at, origin);
+  locations_.put(file, at);
+  cost.send(at, origin);
   return true;
 }
 
-std::optional<PeerId> Hybrid::lookup(PeerId origin, Key file, Trip& trip) {
+std::optional<PeerId> Hybrid::lookup(PeerId origin, Key file, OperationCost& cost) {
   const bool is_local = root(origin) == ring_.owner(file);
-  const auto start = is_local ? origin : reach_owner(origin, file, trip);
-  const PeerId keeper = shelves_.keeper(file);
-  if (!start || !links_.flood(*start, keeper, shape_.ttl, trip)) return {};
-  trip.send(keeper, origin);
+  const auto start = is_local ? origin : reach_owner(origin, file, cost);
+  const PeerId keeper = locations_.keeper(file);
+  if (!start || !links_.flood(*start, keeper, shape_.ttl, cost)) return {};
+  cost.send(keeper, origin);
   return keeper;
 }
 
@@ -88,30 +88,30 @@ std::vector<PeerId> Hybrid::tree(PeerId top) const {
   return members;
 }
 
-void Hybrid::join_ring(PeerId peer, Trip& trip) {
-  ring_.join(peer, ring_.size() > 0 ? ring_.owner(draw_key(random_)) : no_peer, trip);
+void Hybrid::join_ring(PeerId peer, OperationCost& cost) {
+  ring_.join(peer, ring_.size() > 0 ? ring_.owner(draw_key(random_)) : no_peer, cost);
   if (ring_.successor(peer) == peer) return;
   // The successor's tree hands over the files whose keys are now the newcomer's.
   for (const PeerId keeper : tree(ring_.successor(peer))) {
     if (!peers_.is_up(keeper)) continue;
-    trip.count(keeper, 1);
-    for (const Key file : shelves_.files_of(keeper)) {
-      if (ring_.owner(file) == peer) shelves_.put(file, peer);
+    cost.count(keeper, 1);
+    for (const Key file : locations_.files_of(keeper)) {
+      if (ring_.owner(file) == peer) locations_.put(file, peer);
     }
   }
 }
 
-void Hybrid::join_tree(PeerId peer, PeerId top, Trip& trip) {
+void Hybrid::join_tree(PeerId peer, PeerId top, OperationCost& cost) {
   // A peer whose t-peer is down waits below it for the heir.
   PeerId at = top;
-  if (peers_.is_up(peer) && trip.send(peer, top)) {
+  if (peers_.is_up(peer) && cost.send(peer, top)) {
     for (auto below = children(at); below.size() >= shape_.children; below = children(at)) {
       const PeerId next = below[random_.below(below.size())];
       // A child that does not answer is as good as gone, so there is room here.
-      if (!trip.send(at, next)) break;
+      if (!cost.send(at, next)) break;
       at = next;
     }
-    trip.send(at, peer);
+    cost.send(at, peer);
   }
   hang(peer, at);
 }
@@ -121,12 +121,12 @@ void Hybrid::hang(PeerId peer, PeerId new_parent) {
   links_.connect(peer, new_parent);
 }
 
-void Hybrid::leave_tree(PeerId peer, Trip& trip) {
+void Hybrid::leave_tree(PeerId peer, OperationCost& cost) {
   const PeerId top = root(peer);
   const std::vector<PeerId> orphans = children(peer);
   links_.isolate(peer);
   parents_[peer] = no_peer;
-  for (const PeerId orphan : orphans) join_tree(orphan, top, trip);
+  for (const PeerId orphan : orphans) join_tree(orphan, top, cost);
 }
 
 PeerId Hybrid::heir_of(PeerId t_peer) const {
@@ -136,19 +136,19 @@ PeerId Hybrid::heir_of(PeerId t_peer) const {
   return deepest == members.rend() ? no_peer : *deepest;
 }
 
-void Hybrid::promote(PeerId heir, PeerId t_peer, Trip& trip) {
-  leave_tree(heir, trip);
-  ring_.replace(t_peer, heir, trip);
+void Hybrid::promote(PeerId heir, PeerId t_peer, OperationCost& cost) {
+  leave_tree(heir, cost);
+  ring_.replace(t_peer, heir, cost);
   // Newcomers who waited for the heir may be more than it has room for.
-  for (const PeerId child : links_.isolate(t_peer)) join_tree(child, heir, trip);
+  for (const PeerId child : links_.isolate(t_peer)) join_tree(child, heir, cost);
 }
 
-std::optional<PeerId> Hybrid::reach_owner(PeerId origin, Key key, Trip& trip) const {
+std::optional<PeerId> Hybrid::reach_owner(PeerId origin, Key key, OperationCost& cost) const {
   PeerId at = origin;
   for (; parent(at) != no_peer; at = parent(at)) {
-    if (!trip.send(at, parent(at))) return {};
+    if (!cost.send(at, parent(at))) return {};
   }
-  return ring_.route(at, key, trip);
+  return ring_.route(at, key, cost);
 }
 
 }  // namespace paddock::sim::overlay

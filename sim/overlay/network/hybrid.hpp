@@ -26,14 +26,14 @@ class Hybrid final : public Overlay {
         ring_(peers, shape.fingers),
         links_(peers) {}
 
-  void join(PeerId peer, Trip& trip) override;
+  void join(PeerId peer, OperationCost& cost) override;
   void settle() override { ring_.renew_all_fingers(); }
-  std::vector<Key> leave(PeerId peer, Trip& trip) override;
-  std::vector<Key> repair(PeerId peer, Trip& trip) override;
-  bool store(PeerId origin, Key file, Trip& trip) override;
-  std::optional<PeerId> lookup(PeerId origin, Key file, Trip& trip) override;
+  std::vector<Key> leave(PeerId peer, OperationCost& cost) override;
+  std::vector<Key> repair(PeerId peer, OperationCost& cost) override;
+  bool store(PeerId origin, Key file, OperationCost& cost) override;
+  std::optional<PeerId> lookup(PeerId origin, Key file, OperationCost& cost) override;
 
-  [[nodiscard]] const Shelves& shelves() const override { return shelves_; }
+  [[nodiscard]] const FileLocations& locations() const override { return locations_; }
   [[nodiscard]] const Ring& ring() const { return ring_; }
   /// Gives no_peer for a t-peer.
   [[nodiscard]] PeerId parent(PeerId peer) const { return parents_[peer]; }
@@ -43,18 +43,18 @@ class Hybrid final : public Overlay {
  private:
   /// The peers of a tree, level by level.
   [[nodiscard]] std::vector<PeerId> tree(PeerId top) const;
-  void join_ring(PeerId peer, Trip& trip);
+  void join_ring(PeerId peer, OperationCost& cost);
   /// Hangs a peer, with all that is below it, from one in the tree that has room.
-  void join_tree(PeerId peer, PeerId top, Trip& trip);
+  void join_tree(PeerId peer, PeerId top, OperationCost& cost);
   void hang(PeerId peer, PeerId new_parent);
   /// Takes an s-peer out of its tree, which its children then join anew.
-  void leave_tree(PeerId peer, Trip& trip);
+  void leave_tree(PeerId peer, OperationCost& cost);
   /// The deepest s-peer that is up, or no_peer.
   [[nodiscard]] PeerId heir_of(PeerId t_peer) const;
-  void promote(PeerId heir, PeerId t_peer, Trip& trip);
+  void promote(PeerId heir, PeerId t_peer, OperationCost& cost);
   /// Takes a message up the tree and round the ring. Gives where it ends, unless a peer on the way
   /// up is down.
-  std::optional<PeerId> reach_owner(PeerId origin, Key key, Trip& trip) const;
+  std::optional<PeerId> reach_owner(PeerId origin, Key key, OperationCost& cost) const;
 
   const Peers& peers_;
   Shape shape_;
@@ -62,7 +62,7 @@ class Hybrid final : public Overlay {
   Ring ring_;
   Links links_;
   std::vector<PeerId> parents_;
-  Shelves shelves_;
+  FileLocations locations_;
 };
 
 }  // namespace paddock::sim::overlay

@@ -28,7 +28,7 @@ bool Links::are_connected(PeerId a, PeerId b) const {
   return std::ranges::find(of(a), b, &Link::peer) != of(a).end();
 }
 
-bool Links::flood(PeerId origin, PeerId keeper, std::size_t ttl, Trip& trip) {
+bool Links::flood(PeerId origin, PeerId keeper, std::size_t ttl, OperationCost& cost) {
   visits_.resize(peers_.count());
   visits_[origin] = {.flood = ++floods_};
   arrivals_[0].push_back(origin);
@@ -42,9 +42,9 @@ bool Links::flood(PeerId origin, PeerId keeper, std::size_t ttl, Trip& trip) {
       if (overtaken || !peers_.is_up(peer)) continue;
       if (peer == keeper) {
         found = true;
-        trip.wait(now);
+        cost.wait(now);
       } else if (visits_[peer].hops < ttl) {
-        pass_on(peer, trip);
+        pass_on(peer, cost);
       }
     }
     under_way_ -= arriving.size();
@@ -53,7 +53,7 @@ bool Links::flood(PeerId origin, PeerId keeper, std::size_t ttl, Trip& trip) {
   return found;
 }
 
-void Links::pass_on(PeerId peer, Trip& trip) {
+void Links::pass_on(PeerId peer, OperationCost& cost) {
   const Visit here = visits_[peer];
   const std::vector<Link>& links = of(peer);
   for (const Link& link : links) {
@@ -65,7 +65,7 @@ void Links::pass_on(PeerId peer, Trip& trip) {
     ++under_way_;
   }
   // Copies to peers that have had the query are sent all the same.
-  trip.count(peer, static_cast<std::uint32_t>(links.size()) - (here.hops > 0 ? 1 : 0));
+  cost.count(peer, static_cast<std::uint32_t>(links.size()) - (here.hops > 0 ? 1 : 0));
 }
 
 }  // namespace paddock::sim::overlay

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "paddock/sim/overlay/network/trip.hpp"
+#include "paddock/sim/overlay/network/operation_cost.hpp"
 
 namespace paddock::sim::overlay {
 
@@ -27,8 +27,8 @@ class Links {
 
   /// Floods a query for up to `ttl` hops. A peer passes the first copy that reaches it on to its
   /// other neighbours, except for `keeper`, which has the file. True if it reached the keeper;
-  /// only then does the trip's time go on.
-  bool flood(PeerId origin, PeerId keeper, std::size_t ttl, Trip& trip);
+  /// only then does the operation's time go on.
+  bool flood(PeerId origin, PeerId keeper, std::size_t ttl, OperationCost& cost);
 
  private:
   struct Visit {
@@ -38,7 +38,7 @@ class Links {
     std::uint32_t hops = 0;
   };
 
-  void pass_on(PeerId peer, Trip& trip);
+  void pass_on(PeerId peer, OperationCost& cost);
 
   const Peers& peers_;
   std::vector<std::vector<Link>> links_;

@@ -9,7 +9,7 @@ namespace paddock::sim::overlay {
 namespace {
 
 // All files are alike, so their size does not matter.
-constexpr Bytes network_file_size = mebibyte;
+constexpr ByteCount network_file_size = mebibyte;
 
 }  // namespace
 
@@ -18,7 +18,7 @@ std::string to_string(Caching caching) {
   return names.at(static_cast<std::size_t>(caching));
 }
 
-void Load::close_interval(std::size_t peers) {
+void PeerLoad::close_interval(std::size_t peers) {
   const auto total = std::accumulate(amounts_.begin(), amounts_.end(), std::uint64_t{0});
   if (total > 0) {
     const auto busiest = static_cast<double>(std::ranges::max(amounts_));
@@ -27,14 +27,15 @@ void Load::close_interval(std::size_t peers) {
   amounts_.clear();
 }
 
-std::optional<PeerId> Search::ask_overlay(Trip& trip) {
-  if (!std::exchange(asked_, true)) keeper_ = overlay_.lookup(origin_, file_, trip_);
-  trip.count(trip_);
-  trip.wait(trip_.elapsed());
+std::optional<PeerId> FileLookup::ask_overlay(OperationCost& cost) {
+  if (!std::exchange(asked_, true)) keeper_ = overlay_.lookup(origin_, file_, cost_);
+  cost.count(cost_);
+  cost.wait(cost_.elapsed());
   return keeper_;
 }
 
-Lookups::Lookups(const NetworkModel& model, Caching caching, const Peers& peers, Overlay& overlay)
+LookupRun::LookupRun(const NetworkModel& model, Caching caching, const Peers& peers,
+                     Overlay& overlay)
     : model_(model),
       caching_(caching),
       peers_(peers),
@@ -44,14 +45,14 @@ Lookups::Lookups(const NetworkModel& model, Caching caching, const Peers& peers,
                .requests_per_copy = model.requests_per_copy},
               [this](const Fill& wanted) { return fill(wanted); }) {}
 
-void Lookups::add_cache(PeerId peer) {
+void LookupRun::add_cache(PeerId peer) {
   caches_.join(peer, model_.files_per_cache * network_file_size);
 }
 
-void Lookups::look_up(Search& search, PeerId nearest_cache, Time time) {
-  Trip trip(peers_);
+void LookupRun::look_up(FileLookup& search, PeerId nearest_cache, Time time) {
+  OperationCost cost(peers_);
   std::optional<PeerId> server;
-  if (caching_ != Caching::none) server = ask_caches(search, nearest_cache, time, trip);
+  if (caching_ != Caching::none) server = ask_caches(search, nearest_cache, time, cost);
   if (!measuring_) return;
 
   ++lookups_;
@@ -59,24 +60,24 @@ void Lookups::look_up(Search& search, PeerId nearest_cache, Time time) {
     ++hits_;
     cache_load_.add(*server, 1);
   } else {
-    server = search.ask_overlay(trip);
+    server = search.ask_overlay(cost);
   }
-  charge(trip, server);
+  charge(cost, server);
   if (server) {
-    latencies_.push_back(trip.elapsed());
-  } else if (const PeerId keeper = overlay_.shelves().keeper(search.file());
+    latencies_.push_back(cost.elapsed());
+  } else if (const PeerId keeper = overlay_.locations().keeper(search.file());
              keeper == no_peer || !peers_.is_up(keeper)) {
     ++lost_;
   }
 }
 
-void Lookups::close_interval() {
+void LookupRun::close_interval() {
   message_load_.close_interval(model_.peers);
   upload_load_.close_interval(model_.peers);
   cache_load_.close_interval(model_.caches);
 }
 
-LookupFigures Lookups::figures() {
+LookupFigures LookupRun::figures() {
   std::ranges::sort(latencies_);
   const auto answered = static_cast<double>(latencies_.size());
   const auto total_time = std::accumulate(latencies_.begin(), latencies_.end(), std::uint64_t{0});
@@ -94,42 +95,42 @@ LookupFigures Lookups::figures() {
   return figures;
 }
 
-std::optional<PeerId> Lookups::ask_caches(const Search& search, PeerId home, Time time,
-                                          Trip& trip) {
-  if (!trip.send(search.origin(), home)) return {};
-  const Answer answer = caches_.request(
+std::optional<PeerId> LookupRun::ask_caches(const FileLookup& search, PeerId home, Time time,
+                                            OperationCost& cost) {
+  if (!cost.send(search.origin(), home)) return {};
+  const GroupAnswer answer = caches_.request(
       home,
       {.time = time, .file = search.file(), .size = network_file_size, .bytes = network_file_size});
 
   // The winner is told of every request, but a cache that has the file does not wait for that.
-  Trip to_winner(peers_);
+  OperationCost to_winner(peers_);
   to_winner.count(home, static_cast<std::uint32_t>(answer.silent_winners));
   to_winner.wait(answer.silent_winners * peers_.timeout());
   to_winner.send(home, answer.winner);
-  trip.count(to_winner);
+  cost.count(to_winner);
   if (answer.holder != home) {
-    trip.wait(to_winner.elapsed());
-    if (answer.holder) trip.send(answer.winner, *answer.holder);
+    cost.wait(to_winner.elapsed());
+    if (answer.holder) cost.send(answer.winner, *answer.holder);
   }
-  trip.send(answer.holder.value_or(answer.winner), search.origin());
+  cost.send(answer.holder.value_or(answer.winner), search.origin());
   return answer.holder;
 }
 
-bool Lookups::fill(const Fill& fill) {
-  Trip trip(peers_);
+bool LookupRun::fill(const Fill& fill) {
+  OperationCost cost(peers_);
   std::optional<PeerId> source = fill.source;
   if (source) {
-    trip.ask(fill.cache, *source);
+    cost.ask(fill.cache, *source);
   } else {
-    source = overlay_.lookup(fill.cache, fill.file, trip);
+    source = overlay_.lookup(fill.cache, fill.file, cost);
   }
-  if (measuring_) charge(trip, source);
+  if (measuring_) charge(cost, source);
   return source.has_value();
 }
 
-void Lookups::charge(const Trip& trip, std::optional<PeerId> uploader) {
-  messages_ += static_cast<double>(trip.messages());
-  for (const Trip::Sent& sent : trip.sent()) message_load_.add(sent.sender, sent.messages);
+void LookupRun::charge(const OperationCost& cost, std::optional<PeerId> uploader) {
+  messages_ += static_cast<double>(cost.messages());
+  for (const OperationCost::Sent& sent : cost.sent()) message_load_.add(sent.sender, sent.messages);
   if (uploader) upload_load_.add(*uploader, 1);
 }
 

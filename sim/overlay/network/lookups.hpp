@@ -30,7 +30,7 @@ struct LookupFigures {
 };
 
 /// What each peer has done in the present interval.
-class Load {
+class PeerLoad {
  public:
   void add(PeerId peer, std::uint32_t amount) {
     if (peer >= amounts_.size()) amounts_.resize(peer + 1);
@@ -46,30 +46,30 @@ class Load {
 
 /// One peer's search for a file. Each way of caching may need the overlay's answer, which is the
 /// same for all, so it is worked out once.
-class Search {
+class FileLookup {
  public:
-  Search(const Peers& peers, Overlay& overlay, PeerId origin, Key file)
-      : overlay_(overlay), origin_(origin), file_(file), trip_(peers) {}
+  FileLookup(const Peers& peers, Overlay& overlay, PeerId origin, Key file)
+      : overlay_(overlay), origin_(origin), file_(file), cost_(peers) {}
 
   [[nodiscard]] PeerId origin() const { return origin_; }
   [[nodiscard]] Key file() const { return file_; }
-  /// Adds the overlay's lookup to `trip`, and gives the peer that answered.
-  std::optional<PeerId> ask_overlay(Trip& trip);
+  /// Adds the overlay's lookup to `cost`, and gives the peer that answered.
+  std::optional<PeerId> ask_overlay(OperationCost& cost);
 
  private:
   Overlay& overlay_;
   PeerId origin_;
   Key file_;
-  Trip trip_;
+  OperationCost cost_;
   bool asked_ = false;
   std::optional<PeerId> keeper_;
 };
 
 /// Lookups under one way of caching, and their figures. A peer asks its nearest cache, which under
 /// Top Caching asks the file's first winner. If no cache has the file, the peer asks the overlay.
-class Lookups {
+class LookupRun {
  public:
-  Lookups(const NetworkModel& model, Caching caching, const Peers& peers, Overlay& overlay);
+  LookupRun(const NetworkModel& model, Caching caching, const Peers& peers, Overlay& overlay);
 
   /// Without caching they are never asked. A cache's id is its peer's.
   CacheGroup& caches() { return caches_; }
@@ -77,15 +77,16 @@ class Lookups {
 
   /// Until this is called, lookups only warm the caches up.
   void start_measuring() { measuring_ = true; }
-  void look_up(Search& search, PeerId nearest_cache, Time time);
+  void look_up(FileLookup& search, PeerId nearest_cache, Time time);
   void close_interval();
   [[nodiscard]] LookupFigures figures();
 
  private:
   /// Gives the cache that serves the file, if one does.
-  std::optional<PeerId> ask_caches(const Search& search, PeerId home, Time time, Trip& trip);
+  std::optional<PeerId> ask_caches(const FileLookup& search, PeerId home, Time time,
+                                   OperationCost& cost);
   bool fill(const Fill& fill);
-  void charge(const Trip& trip, std::optional<PeerId> uploader);
+  void charge(const OperationCost& cost, std::optional<PeerId> uploader);
 
   const NetworkModel& model_;
   Caching caching_;
@@ -99,9 +100,9 @@ class Lookups {
   double lost_ = 0;
   double messages_ = 0;
   std::vector<std::uint64_t> latencies_;
-  Load message_load_;
-  Load upload_load_;
-  Load cache_load_;
+  PeerLoad message_load_;
+  PeerLoad upload_load_;
+  PeerLoad cache_load_;
 };
 
 }  // namespace paddock::sim::overlay

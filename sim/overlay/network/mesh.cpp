@@ -2,37 +2,37 @@
 
 namespace paddock::sim::overlay {
 
-std::vector<Key> Mesh::leave(PeerId peer, Trip& trip) {
+std::vector<Key> Mesh::leave(PeerId peer, OperationCost& cost) {
   PeerId heir = no_peer;
   for (const Links::Link& link : links_.of(peer)) {
-    if (trip.send(peer, link.peer)) heir = link.peer;
+    if (cost.send(peer, link.peer)) heir = link.peer;
   }
   if (heir != no_peer) {
-    for (const Key file : shelves_.clear(peer)) shelves_.put(file, heir);
+    for (const Key file : locations_.clear(peer)) locations_.put(file, heir);
   }
-  return repair(peer, trip);
+  return repair(peer, cost);
 }
 
-std::vector<Key> Mesh::repair(PeerId peer, Trip& trip) {
+std::vector<Key> Mesh::repair(PeerId peer, OperationCost& cost) {
   for (const PeerId neighbour : links_.isolate(peer)) {
-    if (peers_.is_up(neighbour)) add_links(neighbour, trip);
+    if (peers_.is_up(neighbour)) add_links(neighbour, cost);
   }
-  return shelves_.clear(peer);
+  return locations_.clear(peer);
 }
 
-bool Mesh::store(PeerId origin, Key file, Trip& /*trip*/) {
-  shelves_.put(file, origin);
+bool Mesh::store(PeerId origin, Key file, OperationCost& /*cost*/) {
+  locations_.put(file, origin);
   return true;
 }
 
-std::optional<PeerId> Mesh::lookup(PeerId origin, Key file, Trip& trip) {
-  const PeerId keeper = shelves_.keeper(file);
-  if (!links_.flood(origin, keeper, shape_.ttl, trip)) return {};
-  trip.send(keeper, origin);
+std::optional<PeerId> Mesh::lookup(PeerId origin, Key file, OperationCost& cost) {
+  const PeerId keeper = locations_.keeper(file);
+  if (!links_.flood(origin, keeper, shape_.ttl, cost)) return {};
+  cost.send(keeper, origin);
   return keeper;
 }
 
-void Mesh::add_links(PeerId peer, Trip& trip) {
+void Mesh::add_links(PeerId peer, OperationCost& cost) {
   const std::size_t wanted = std::min(shape_.links, peers_.online().size() - 1);
   std::vector<PeerId> added;
   while (links_.of(peer).size() < wanted) {
@@ -41,7 +41,7 @@ void Mesh::add_links(PeerId peer, Trip& trip) {
     links_.connect(peer, other);
     added.push_back(other);
   }
-  trip.ask_all(peer, added);
+  cost.ask_all(peer, added);
 }
 
 }  // namespace paddock::sim::overlay

@@ -18,23 +18,23 @@ class Mesh final : public Overlay {
   Mesh(const Peers& peers, Shape shape, Random random)
       : peers_(peers), shape_(shape), random_(std::move(random)), links_(peers) {}
 
-  void join(PeerId peer, Trip& trip) override { add_links(peer, trip); }
-  std::vector<Key> leave(PeerId peer, Trip& trip) override;
-  std::vector<Key> repair(PeerId peer, Trip& trip) override;
-  bool store(PeerId origin, Key file, Trip& trip) override;
-  std::optional<PeerId> lookup(PeerId origin, Key file, Trip& trip) override;
+  void join(PeerId peer, OperationCost& cost) override { add_links(peer, cost); }
+  std::vector<Key> leave(PeerId peer, OperationCost& cost) override;
+  std::vector<Key> repair(PeerId peer, OperationCost& cost) override;
+  bool store(PeerId origin, Key file, OperationCost& cost) override;
+  std::optional<PeerId> lookup(PeerId origin, Key file, OperationCost& cost) override;
 
-  [[nodiscard]] const Shelves& shelves() const override { return shelves_; }
+  [[nodiscard]] const FileLocations& locations() const override { return locations_; }
   [[nodiscard]] const Links& links() const { return links_; }
 
  private:
-  void add_links(PeerId peer, Trip& trip);
+  void add_links(PeerId peer, OperationCost& cost);
 
   const Peers& peers_;
   Shape shape_;
   Random random_;
   Links links_;
-  Shelves shelves_;
+  FileLocations locations_;
 };
 
 }  // namespace paddock::sim::overlay

@@ -35,7 +35,7 @@ struct NetworkModel {
   Time store_again_after = 5 * minute;
 
   std::size_t files = 2000;
-  Popularity popularity{.exponent = 0.8};
+  ZipfPopularity popularity{.exponent = 0.8};
   double lookups_per_hour = 12;
 
   std::size_t caches = 20;

@@ -13,7 +13,7 @@ namespace {
 // The workload has stream 0. What one topology draws must not shift what all have in common.
 enum Stream : std::uint8_t { churn_stream = 1, origin_stream, store_stream, overlay_stream };
 
-double seconds_of(const Trip& trip) { return static_cast<double>(trip.elapsed()) / 1000; }
+double seconds_of(const OperationCost& cost) { return static_cast<double>(cost.elapsed()) / 1000; }
 
 std::unique_ptr<Overlay> make_overlay(const NetworkModel& model, Topology topology,
                                       const Peers& peers, Random random) {
@@ -30,7 +30,7 @@ std::unique_ptr<Overlay> make_overlay(const NetworkModel& model, Topology topolo
   return std::make_unique<Hybrid>(peers, shape, std::move(random));
 }
 
-std::vector<Download> draw_lookups(const NetworkModel& model, std::uint64_t seed) {
+std::vector<PlannedDownload> draw_lookups(const NetworkModel& model, std::uint64_t seed) {
   const double peers_per_file = static_cast<double>(model.peers) / static_cast<double>(model.files);
   const FileGroup files{.count = model.files,
                         .requests_per_hour = model.lookups_per_hour * peers_per_file,
@@ -57,7 +57,7 @@ class NetworkRun {
     populate();
     schedule(model_.warm_up, [this] { start_measuring(); });
     schedule_departure();
-    for (const Download& wanted : draw_lookups(model_, seed_)) {
+    for (const PlannedDownload& wanted : draw_lookups(model_, seed_)) {
       advance_to(wanted.time);
       look_up(keys_[wanted.file]);
     }
@@ -83,7 +83,7 @@ class NetworkRun {
     while (!events_.empty() && events_.begin()->first <= time) {
       const auto event = events_.extract(events_.begin());
       now_ = event.key();
-      for (Lookups& each : lookups_) each.caches().advance_to(now_);
+      for (LookupRun& each : lookups_) each.caches().advance_to(now_);
       event.mapped()();
     }
     now_ = time;
@@ -102,13 +102,13 @@ class NetworkRun {
 
   void start_measuring() {
     measuring_ = true;
-    for (Lookups& each : lookups_) each.start_measuring();
+    for (LookupRun& each : lookups_) each.start_measuring();
     schedule_interval_end();
   }
 
   void schedule_interval_end() {
     schedule(model_.cache.interval.count(), [this] {
-      for (Lookups& each : lookups_) each.close_interval();
+      for (LookupRun& each : lookups_) each.close_interval();
       schedule_interval_end();
     });
   }
@@ -123,16 +123,16 @@ class NetworkRun {
 
   void add_peer(bool with_cache) {
     const PeerId peer = peers_.add({draw_key(churn_), churn_.uniform(), churn_.uniform()});
-    Trip trip(peers_);
-    overlay_->join(peer, trip);
+    OperationCost cost(peers_);
+    overlay_->join(peer, cost);
     if (with_cache) add_cache(peer);
-    if (measuring_) join_latencies_.add(seconds_of(trip));
-    count_upkeep(trip);
+    if (measuring_) join_latencies_.add(seconds_of(cost));
+    count_upkeep(cost);
   }
 
   void add_cache(PeerId peer) {
     homes_.push_back(peer);
-    for (Lookups& each : lookups_) each.add_cache(peer);
+    for (LookupRun& each : lookups_) each.add_cache(peer);
   }
 
   void replace_peer(PeerId peer) {
@@ -140,7 +140,7 @@ class NetworkRun {
     peers_.switch_off(peer);
     if (churn_.chance(model_.crash_share)) {
       if (had_cache) {
-        for (Lookups& each : lookups_) each.caches().fail(peer);
+        for (LookupRun& each : lookups_) each.caches().fail(peer);
       }
       schedule(model_.notice_after, [this, peer] { remove_peer(peer, &Overlay::repair); });
     } else {
@@ -149,22 +149,22 @@ class NetworkRun {
     add_peer(had_cache);
   }
 
-  void remove_peer(PeerId peer, std::vector<Key> (Overlay::*how)(PeerId, Trip&)) {
-    Trip trip(peers_);
-    for (const Key lost : std::invoke(how, *overlay_, peer, trip)) store_later(lost);
-    count_upkeep(trip);
+  void remove_peer(PeerId peer, std::vector<Key> (Overlay::*how)(PeerId, OperationCost&)) {
+    OperationCost cost(peers_);
+    for (const Key lost : std::invoke(how, *overlay_, peer, cost)) store_later(lost);
+    count_upkeep(cost);
     if (std::erase(homes_, peer) == 0) return;
-    for (Lookups& each : lookups_) each.caches().leave(peer);
+    for (LookupRun& each : lookups_) each.caches().leave(peer);
   }
 
-  void count_upkeep(const Trip& trip) {
-    if (measuring_) upkeep_ += static_cast<double>(trip.messages());
+  void count_upkeep(const OperationCost& cost) {
+    if (measuring_) upkeep_ += static_cast<double>(cost.messages());
   }
 
   void store(Key file) {
-    Trip trip(peers_);
-    if (overlay_->store(peers_.any_online(storers_), file, trip)) {
-      store_latencies_.add(seconds_of(trip));
+    OperationCost cost(peers_);
+    if (overlay_->store(peers_.any_online(storers_), file, cost)) {
+      store_latencies_.add(seconds_of(cost));
     } else {
       store_later(file);
     }
@@ -178,8 +178,8 @@ class NetworkRun {
     const PeerId origin = peers_.any_online(origins_);
     const PeerId home = *std::ranges::min_element(
         homes_, {}, [&](PeerId cache) { return peers_.squared_distance(origin, cache); });
-    Search search(peers_, *overlay_, origin, file);
-    for (Lookups& each : lookups_) each.look_up(search, home, now_);
+    FileLookup search(peers_, *overlay_, origin, file);
+    for (LookupRun& each : lookups_) each.look_up(search, home, now_);
   }
 
   NetworkModel model_;
@@ -189,7 +189,7 @@ class NetworkRun {
   Random storers_;
   Peers peers_;
   std::unique_ptr<Overlay> overlay_;
-  std::deque<Lookups> lookups_;  // a deque, because they cannot move
+  std::deque<LookupRun> lookups_;  // a deque, because they cannot move
   /// The peers with caches, including those whose crash nobody has noticed yet.
   std::vector<PeerId> homes_;
   std::vector<Key> keys_;

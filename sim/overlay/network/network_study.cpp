@@ -58,7 +58,7 @@ void add_upkeep_columns(Table& table, const NetworkCase& each, bool detail) {
             cell_of(each.runs, &NetworkFigures::upkeep_messages));
 }
 
-Table lookup_table(NetworkCases cases, const Study& study) {
+Table lookup_table(NetworkCases cases, const OverlayStudy& study) {
   Table table{.key = "results",
               .title = "Lookups",
               .note =
@@ -77,7 +77,7 @@ Table lookup_table(NetworkCases cases, const Study& study) {
   return table;
 }
 
-Table upkeep_table(NetworkCases cases, const Study& study) {
+Table upkeep_table(NetworkCases cases, const OverlayStudy& study) {
   Table table{.key = "upkeep",
               .title = "Joining and storing",
               .note = "Upkeep is the messages that one departure and one join cost together."};
@@ -110,7 +110,7 @@ std::string caching_label(Caching caching) {
   return labels.at(static_cast<std::size_t>(caching));
 }
 
-Chart lookup_chart(Chart chart, NetworkCases cases, const Study& study,
+Chart lookup_chart(Chart chart, NetworkCases cases, const OverlayStudy& study,
                    Figure LookupFigures::*field) {
   chart.kind = Chart::Kind::bars;
   chart.x = {"Network"};
@@ -129,7 +129,7 @@ Chart lookup_chart(Chart chart, NetworkCases cases, const Study& study,
   return study.by_swept_value(std::move(chart));
 }
 
-Chart join_chart(NetworkCases cases, const Study& study) {
+Chart join_chart(NetworkCases cases, const OverlayStudy& study) {
   Chart chart{.key = "join_latency",
               .title = "Join latency",
               .kind = Chart::Kind::bars,
@@ -147,7 +147,7 @@ Chart join_chart(NetworkCases cases, const Study& study) {
   return study.by_swept_value(std::move(chart));
 }
 
-std::vector<Chart> comparison_charts(NetworkCases cases, const Study& study) {
+std::vector<Chart> comparison_charts(NetworkCases cases, const OverlayStudy& study) {
   const auto chart = [&](const std::string& key, const std::string& title, const Axis& y,
                          Figure LookupFigures::*field) {
     return lookup_chart({.key = key, .title = title, .y = y}, cases, study, field);
@@ -216,7 +216,8 @@ void add_network_advice(NetworkCases cases, Report& report) {
 
 }  // namespace
 
-void study_network(const std::vector<NetworkModel>& models, const Study& study, Report& report) {
+void study_network(const std::vector<NetworkModel>& models, const OverlayStudy& study,
+                   Report& report) {
   std::vector<NetworkCase> cases;
   for (std::size_t variant = 0; variant < models.size(); ++variant) {
     for (const Topology topology : all_topologies)

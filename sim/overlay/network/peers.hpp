@@ -19,7 +19,7 @@ using Milliseconds = std::uint32_t;
 
 inline Key draw_key(Random& random) { return static_cast<Key>(random.uniform() * 0x1p64); }
 
-struct Peer {
+struct OverlayPeer {
   Key key = 0;
   /// In the unit square.
   double x = 0;
@@ -41,7 +41,7 @@ class Peers {
  public:
   explicit Peers(Delays delays) : delays_(delays) {}
 
-  PeerId add(const Peer& peer) {
+  PeerId add(const OverlayPeer& peer) {
     const auto id = static_cast<PeerId>(peers_.size());
     peers_.push_back(peer);
     place_in_online_.push_back(static_cast<PeerId>(online_.size()));
@@ -57,7 +57,7 @@ class Peers {
     place_in_online_[id] = no_peer;
   }
 
-  const Peer& operator[](PeerId id) const { return peers_[id]; }
+  const OverlayPeer& operator[](PeerId id) const { return peers_[id]; }
   /// How many there have ever been.
   [[nodiscard]] std::size_t count() const { return peers_.size(); }
   [[nodiscard]] bool is_up(PeerId id) const { return place_in_online_[id] != no_peer; }
@@ -81,7 +81,7 @@ class Peers {
 
  private:
   Delays delays_;
-  std::vector<Peer> peers_;
+  std::vector<OverlayPeer> peers_;
   std::vector<PeerId> online_;
   std::vector<PeerId> place_in_online_;
 };

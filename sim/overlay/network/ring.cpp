@@ -10,26 +10,26 @@ bool is_within(Key key, Key after, Key up_to) { return key - after - 1 <= up_to 
 
 }  // namespace
 
-void Ring::join(PeerId peer, PeerId contact, Trip& trip) {
+void Ring::join(PeerId peer, PeerId contact, OperationCost& cost) {
   members_.resize(peers_.count());
   Key place = peers_[peer].key;
   while (places_.contains(place)) ++place;
   // A contact that is down costs a timeout, and the next is tried.
   for (std::size_t tried = 0; tried < size(); ++tried, contact = successor(contact)) {
-    if (!trip.send(peer, contact)) continue;
-    trip.send(route(contact, place, trip), peer);
+    if (!cost.send(peer, contact)) continue;
+    cost.send(route(contact, place, cost), peer);
     break;
   }
   members_[peer] = {.in_ring = true, .place = place};
   link(peer);
-  trip.ask_all(peer, {members_[peer].predecessor, members_[peer].successor});
+  cost.ask_all(peer, {members_[peer].predecessor, members_[peer].successor});
 
-  Trip background(peers_);
+  OperationCost background(peers_);
   find_fingers(peer, background);
-  trip.count(background);
+  cost.count(background);
 }
 
-void Ring::remove(PeerId member, Trip& trip) {
+void Ring::remove(PeerId member, OperationCost& cost) {
   const PeerId before = members_[member].predecessor;
   const PeerId after = members_[member].successor;
   places_.erase(members_[member].place);
@@ -37,49 +37,49 @@ void Ring::remove(PeerId member, Trip& trip) {
   members_[member].fingers = {};
   members_[before].successor = after;
   members_[after].predecessor = before;
-  if (peers_.is_up(before)) trip.ask(before, after);
+  if (peers_.is_up(before)) cost.ask(before, after);
   for_each_finger_to(member, [&](PeerId follower, Finger& finger) {
-    if (peers_.is_up(follower)) look_up(follower, finger, trip);
+    if (peers_.is_up(follower)) look_up(follower, finger, cost);
   });
 }
 
-void Ring::replace(PeerId member, PeerId heir, Trip& trip) {
+void Ring::replace(PeerId member, PeerId heir, OperationCost& cost) {
   members_.resize(peers_.count());
   members_[heir] = {.in_ring = true,
                     .place = members_[member].place,
                     .fingers = std::exchange(members_[member].fingers, {})};
   members_[member].in_ring = false;
   link(heir);
-  trip.ask_all(heir, {members_[heir].predecessor, members_[heir].successor});
+  cost.ask_all(heir, {members_[heir].predecessor, members_[heir].successor});
   for (Finger& finger : members_[heir].fingers) {
     if (contains(finger.peer)) {
       point(heir, finger, finger.peer);
     } else {
-      look_up(heir, finger, trip);
+      look_up(heir, finger, cost);
     }
   }
   for_each_finger_to(member, [&](PeerId follower, Finger& finger) {
-    trip.count(heir, 1);
+    cost.count(heir, 1);
     point(follower, finger, heir);
   });
 }
 
 void Ring::renew_all_fingers() {
   for (const auto& [place, member] : places_) {
-    Trip uncounted(peers_);
+    OperationCost uncounted(peers_);
     find_fingers(member, uncounted);
   }
 }
 
-PeerId Ring::route(PeerId from, Key key, Trip& trip) const {
+PeerId Ring::route(PeerId from, Key key, OperationCost& cost) const {
   PeerId at = from;
   while (!is_within(key, members_[members_[at].predecessor].place, members_[at].place)) {
-    if (const auto farther = follow_finger(at, key, trip)) {
+    if (const auto farther = follow_finger(at, key, cost)) {
       at = *farther;
       continue;
     }
     PeerId next = successor(at);
-    while (!trip.send(at, next)) next = successor(next);
+    while (!cost.send(at, next)) next = successor(next);
     if (is_within(key, members_[at].place, members_[next].place)) return next;
     at = next;
   }
@@ -100,7 +100,7 @@ void Ring::link(PeerId member) {
   members_[joined.predecessor].successor = member;
 }
 
-void Ring::find_fingers(PeerId member, Trip& trip) {
+void Ring::find_fingers(PeerId member, OperationCost& cost) {
   if (!with_fingers_) return;
   const Key place = members_[member].place;
   const Key next_place = members_[successor(member)].place;
@@ -108,16 +108,16 @@ void Ring::find_fingers(PeerId member, Trip& trip) {
   for (Key step = Key{1} << 63; step > 0 && !is_within(place + step, place, next_place);
        step /= 2) {
     Finger finger{.target = place + step};
-    look_up(member, finger, trip);
+    look_up(member, finger, cost);
     if (!fingers.empty() && fingers.back().peer == finger.peer) fingers.pop_back();
     fingers.push_back(finger);
   }
   members_[member].fingers = std::move(fingers);
 }
 
-void Ring::look_up(PeerId member, Finger& finger, Trip& trip) {
-  const PeerId found = route(member, finger.target, trip);
-  trip.send(found, member);
+void Ring::look_up(PeerId member, Finger& finger, OperationCost& cost) {
+  const PeerId found = route(member, finger.target, cost);
+  cost.send(found, member);
   point(member, finger, found);
 }
 
@@ -135,12 +135,12 @@ void Ring::for_each_finger_to(PeerId gone, Action action) {
   }
 }
 
-std::optional<PeerId> Ring::follow_finger(PeerId from, Key key, Trip& trip) const {
+std::optional<PeerId> Ring::follow_finger(PeerId from, Key key, OperationCost& cost) const {
   const Key here = members_[from].place;
   for (const Finger& finger : members_[from].fingers) {
     // A finger that is known to be gone is being looked up anew.
     if (!contains(finger.peer) || !is_within(members_[finger.peer].place, here, key)) continue;
-    if (trip.send(from, finger.peer)) return finger.peer;
+    if (cost.send(from, finger.peer)) return finger.peer;
   }
   return {};
 }

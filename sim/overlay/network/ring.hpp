@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "paddock/sim/overlay/network/trip.hpp"
+#include "paddock/sim/overlay/network/operation_cost.hpp"
 
 namespace paddock::sim::overlay {
 
@@ -17,17 +17,17 @@ class Ring {
   Ring(const Peers& peers, bool with_fingers) : peers_(peers), with_fingers_(with_fingers) {}
 
   /// Puts the peer at its own key. It finds the place through `contact`, unless the ring is empty.
-  void join(PeerId peer, PeerId contact, Trip& trip);
+  void join(PeerId peer, PeerId contact, OperationCost& cost);
   /// Those who pointed to the member look for its keys' new owner.
-  void remove(PeerId member, Trip& trip);
+  void remove(PeerId member, OperationCost& cost);
   /// The heir takes over the member's place and pointers, so nobody has to look anything up.
-  void replace(PeerId member, PeerId heir, Trip& trip);
+  void replace(PeerId member, PeerId heir, OperationCost& cost);
   /// The first members chose their fingers in a small ring.
   void renew_all_fingers();
 
   /// Passes a message from member to member, around any that are down, and gives where it ends:
   /// at the first member at or after the key that is up. `from` must be up.
-  PeerId route(PeerId from, Key key, Trip& trip) const;
+  PeerId route(PeerId from, Key key, OperationCost& cost) const;
 
   [[nodiscard]] std::size_t size() const { return places_.size(); }
   [[nodiscard]] bool contains(PeerId peer) const {
@@ -56,14 +56,14 @@ class Ring {
 
   /// Gives the member its neighbours, and them their pointers to it.
   void link(PeerId member);
-  void find_fingers(PeerId member, Trip& trip);
-  void look_up(PeerId member, Finger& finger, Trip& trip);
+  void find_fingers(PeerId member, OperationCost& cost);
+  void look_up(PeerId member, Finger& finger, OperationCost& cost);
   void point(PeerId member, Finger& finger, PeerId to);
   /// Calls `action(follower, finger)` for each finger that points to a former member.
   template <typename Action>
   void for_each_finger_to(PeerId gone, Action action);
   /// Sends the message to the farthest finger that is short of the key and answers.
-  std::optional<PeerId> follow_finger(PeerId from, Key key, Trip& trip) const;
+  std::optional<PeerId> follow_finger(PeerId from, Key key, OperationCost& cost) const;
 
   const Peers& peers_;
   bool with_fingers_;

@@ -12,14 +12,16 @@ namespace {
 // Far from the streams of a workload's groups, which count up from 0.
 constexpr std::uint64_t site_stream = std::uint64_t{1} << 41;
 
-Bytes capacity_for(const SitesModel& model, const Workload& workload) {
+ByteCount capacity_for(const SitesModel& model, const Workload& workload) {
   double popular_bytes = 0;
   for (const FileNumber file : workload.popular_at(0))
     popular_bytes += static_cast<double>(workload.sizes[file]);
   return model.capacity.of(popular_bytes);
 }
 
-Bytes whole_bytes(double bytes) { return static_cast<Bytes>(std::min(std::round(bytes), 0x1p62)); }
+ByteCount whole_bytes(double bytes) {
+  return static_cast<ByteCount>(std::min(std::round(bytes), 0x1p62));
+}
 
 GroupRules rules_for(const SitesModel& model, const SitesSetup& setup, std::uint64_t seed) {
   GroupRules rules{.cache = model.cache,
@@ -46,7 +48,7 @@ class SitesRun {
     if (setup.arrangement == Arrangement::single) {
       add_site(whole_bytes(static_cast<double>(capacity_) * static_cast<double>(model.sites)));
     } else {
-      for (const Bytes capacity : site_capacities(model, capacity_)) add_site(capacity);
+      for (const ByteCount capacity : site_capacities(model, capacity_)) add_site(capacity);
     }
   }
 
@@ -61,7 +63,7 @@ class SitesRun {
 
  private:
   struct Tally {
-    Traffic traffic;
+    CacheTraffic traffic;
     double served_between = 0;
     double filled_between = 0;
     std::vector<double> uploaded;
@@ -70,8 +72,8 @@ class SitesRun {
   /// Another in each run, or chance would give the top files the same winners in all of them.
   [[nodiscard]] policy::FileId id_of(std::size_t file) const { return seed_ ^ file; }
 
-  void add_site(Bytes capacity) {
-    group_.join(static_cast<CacheId>(capacities_.size()), capacity);
+  void add_site(ByteCount capacity) {
+    group_.join(static_cast<CacheNumber>(capacities_.size()), capacity);
     capacities_.push_back(static_cast<double>(capacity));
     tally_.uploaded.push_back(0);
   }
@@ -81,9 +83,9 @@ class SitesRun {
       request(workload_.downloads[next_]);
   }
 
-  void request(const Download& download) {
-    const auto home = static_cast<CacheId>(homes_.below(capacities_.size()));
-    const Answer answer = group_.request(
+  void request(const PlannedDownload& download) {
+    const auto home = static_cast<CacheNumber>(homes_.below(capacities_.size()));
+    const GroupAnswer answer = group_.request(
         home, {.time = download.time,
                .file = id_of(download.file),
                .size = workload_.sizes[download.file],
@@ -108,17 +110,17 @@ class SitesRun {
 
   /// A site of the mean size joins, or the last one leaves. Subscribers spread over those there
   /// are.
-  void apply(Change change) {
-    std::vector<std::optional<CacheId>> before(workload_.sizes.size());
+  void apply(SiteChange change) {
+    std::vector<std::optional<CacheNumber>> before(workload_.sizes.size());
     for (std::size_t file = 0; file < before.size(); ++file)
       before[file] = group_.first_winner(id_of(file));
 
-    if (change == Change::join) add_site(capacity_);
+    if (change == SiteChange::join) add_site(capacity_);
     const double all = std::accumulate(capacities_.begin(), capacities_.end(), 0.0);
-    changed_capacity_ = quotient(change == Change::none ? 0 : capacities_.back(), all);
-    if (change == Change::leave) {
+    changed_capacity_ = quotient(change == SiteChange::none ? 0 : capacities_.back(), all);
+    if (change == SiteChange::leave) {
       capacities_.pop_back();
-      group_.leave(static_cast<CacheId>(capacities_.size()));
+      group_.leave(static_cast<CacheNumber>(capacities_.size()));
     }
 
     double moved = 0;
@@ -129,7 +131,7 @@ class SitesRun {
   }
 
   [[nodiscard]] SitesFigures figures() const {
-    const Traffic& traffic = tally_.traffic;
+    const CacheTraffic& traffic = tally_.traffic;
     const double between = tally_.served_between + tally_.filled_between;
     const double uploaded = std::accumulate(tally_.uploaded.begin(), tally_.uploaded.end(), 0.0);
     const double all_files = std::accumulate(workload_.sizes.begin(), workload_.sizes.end(), 0.0);
@@ -154,7 +156,7 @@ class SitesRun {
   const SitesModel& model_;
   const SitesSetup& setup_;
   const Workload& workload_;
-  Bytes capacity_;
+  ByteCount capacity_;
   std::uint64_t seed_;
   Random homes_;
   CacheGroup group_;
@@ -180,11 +182,11 @@ SitesModel read_sites_model(ParameterReader& reader) {
   return model;
 }
 
-std::vector<Bytes> site_capacities(const SitesModel& model, Bytes mean) {
+std::vector<ByteCount> site_capacities(const SitesModel& model, ByteCount mean) {
   if (model.sites == 1) return {mean};
   const double smallest = 2 * static_cast<double>(mean) / (1 + model.size_ratio);
   const double step = smallest * (model.size_ratio - 1) / static_cast<double>(model.sites - 1);
-  std::vector<Bytes> capacities(model.sites);
+  std::vector<ByteCount> capacities(model.sites);
   for (std::size_t site = 0; site < model.sites; ++site)
     capacities[site] = whole_bytes(smallest + step * static_cast<double>(site));
   return capacities;

@@ -25,13 +25,13 @@ enum class Arrangement : std::uint8_t {
 };
 
 /// What happens to the sites when the warm-up ends.
-enum class Change : std::uint8_t { none, join, leave };
+enum class SiteChange : std::uint8_t { none, join, leave };
 
 struct SitesSetup {
   std::string strategy;
   Arrangement arrangement = Arrangement::joined;
   /// If set, only the hour after the change is measured.
-  std::optional<Change> change;
+  std::optional<SiteChange> change;
 };
 
 struct SitesFigures {
@@ -60,7 +60,7 @@ struct SitesFigures {
 };
 
 /// The capacity of each site, where the mean is `mean`.
-std::vector<Bytes> site_capacities(const SitesModel& model, Bytes mean);
+std::vector<ByteCount> site_capacities(const SitesModel& model, ByteCount mean);
 
 SitesFigures play_sites(const SitesModel& model, const SitesSetup& setup, const Workload& workload,
                         std::uint64_t seed);

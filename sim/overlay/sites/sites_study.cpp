@@ -32,12 +32,12 @@ std::string name_of(Arrangement arrangement) {
   return names.at(static_cast<std::size_t>(arrangement));
 }
 
-std::string name_of(Change change) {
+std::string name_of(SiteChange change) {
   constexpr std::array names{"none", "join", "leave"};
   return names.at(static_cast<std::size_t>(change));
 }
 
-void run_all(std::vector<SitesCase>& cases, const Study& study) {
+void run_all(std::vector<SitesCase>& cases, const OverlayStudy& study) {
   run_cases(cases, study.context, [](const SitesCase& each, std::uint64_t seed) {
     return run_sites(each.model, each.setup, seed);
   });
@@ -62,7 +62,7 @@ void add_traffic_columns(Table& table, const SitesCase& each) {
   add({"fill_between_sites_bytes", "", Unit::bytes, true}, &SitesFigures::fill_between_sites_bytes);
 }
 
-Table sites_table(const std::vector<SitesCase>& cases, const Study& study) {
+Table sites_table(const std::vector<SitesCase>& cases, const OverlayStudy& study) {
   Table table{.key = "sites",
               .title = "Joined caches",
               .note =
@@ -85,7 +85,7 @@ Table sites_table(const std::vector<SitesCase>& cases, const Study& study) {
   return table;
 }
 
-Chart sites_chart(const std::vector<SitesCase>& cases, const Study& study) {
+Chart sites_chart(const std::vector<SitesCase>& cases, const OverlayStudy& study) {
   const std::vector<std::string>& strategies = cases[0].model.strategies;
   Chart chart{.key = "sites_byte_hits",
               .title = "Byte hits of independent and joined sites",
@@ -128,7 +128,7 @@ std::string sites_advice(const SitesCase& joined, const SitesCase& independent) 
       joined.text(&SitesFigures::between_sites_ratio, Unit::ratio));
 }
 
-void study_copies(const SitesCase& joined, const Study& study, Report& report) {
+void study_copies(const SitesCase& joined, const OverlayStudy& study, Report& report) {
   std::vector<SitesCase> cases;
   for (const std::size_t requests : swept_requests_per_copy)
     cases.emplace_back(SitesCase{joined.model, joined.setup}).model.requests_per_copy = requests;
@@ -157,9 +157,9 @@ void study_copies(const SitesCase& joined, const Study& study, Report& report) {
   report.charts.push_back(std::move(chart));
 }
 
-void study_changes(const SitesCase& joined, const Study& study, Report& report) {
+void study_changes(const SitesCase& joined, const OverlayStudy& study, Report& report) {
   std::vector<SitesCase> cases;
-  for (const Change change : {Change::none, Change::join, Change::leave}) {
+  for (const SiteChange change : {SiteChange::none, SiteChange::join, SiteChange::leave}) {
     SitesCase& each = cases.emplace_back(SitesCase{joined.model, joined.setup});
     each.setup.change = change;
     each.model.warm_up = (joined.model.warm_up + joined.model.workload.duration) / 2;
@@ -174,7 +174,7 @@ void study_changes(const SitesCase& joined, const Study& study, Report& report) 
           "share of the capacity that came or went."};
   for (const SitesCase& each : cases) {
     table.start_row();
-    table.add({"change", "Change"}, name_of(each.setup.change.value_or(Change::none)));
+    table.add({"change", "Change"}, name_of(each.setup.change.value_or(SiteChange::none)));
     table.add({"moved_ratio", "Moved", Unit::ratio},
               cell_of(each.runs, &SitesFigures::moved_ratio));
     table.add({"changed_capacity_ratio", "Least", Unit::ratio},
@@ -186,7 +186,7 @@ void study_changes(const SitesCase& joined, const Study& study, Report& report) 
 
 }  // namespace
 
-void study_sites(const std::vector<SitesModel>& models, const Study& study, Report& report) {
+void study_sites(const std::vector<SitesModel>& models, const OverlayStudy& study, Report& report) {
   std::vector<SitesCase> cases;
   for (std::size_t variant = 0; variant < models.size(); ++variant) {
     for (const std::string& strategy : models[variant].strategies) {

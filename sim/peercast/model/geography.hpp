@@ -14,7 +14,7 @@ class Geography {
   Geography(const PeercastModel::Network& network, std::size_t hosts, std::size_t groups,
             Random& random);
 
-  [[nodiscard]] Time delay(PeerIndex from, PeerIndex to, Bytes size) const {
+  [[nodiscard]] Time delay(PeerIndex from, PeerIndex to, ByteCount size) const {
     return static_cast<double>(size) * seconds_per_byte_[group_[from] * groups_ + group_[to]];
   }
   [[nodiscard]] std::size_t groups() const { return groups_; }

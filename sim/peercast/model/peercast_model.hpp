@@ -52,8 +52,8 @@ struct PeercastModel {
   struct Network {
     Rate local_rate = 594.935 * 1024;
     Rate remote_rate = 3.6889 * 1024;
-    Bytes update_size = 100;
-    Bytes control_size = 1126;
+    ByteCount update_size = 100;
+    ByteCount control_size = 1126;
     /// For each update that a peer sends.
     Time processing = 0.0125;
     std::size_t standing_links = 3;

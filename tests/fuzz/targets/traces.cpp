@@ -41,7 +41,7 @@ bool check_number_field(std::string_view text) {
   }
   for (const bool decimal_comma : {false, true}) {
     const auto size = sim::parse_size_field(text, decimal_comma);
-    require(size.value_or(0) <= sim::Bytes{1} << 50, "sizes can be added up");
+    require(size.value_or(0) <= sim::ByteCount{1} << 50, "sizes can be added up");
     is_read = is_read || size;
   }
   return is_read;
@@ -101,7 +101,7 @@ Bytes some_database() {
 
 bool check_recorded_values(std::string_view text) {
   const MemoryFile file(bytes_of(text));
-  const sim::TraceOptions options{file.path(), sim::ColumnChoice("", sim::Subject::values)};
+  const sim::TraceOptions options{file.path(), sim::ColumnChoice("", sim::TableKind::values)};
   const auto values = attempt<sim::InputError>([&] { return read_recorded_values(options); });
   if (!values) return false;
   for (const sim::RecordedValues::Item& item : values->items) {

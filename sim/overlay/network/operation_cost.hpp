@@ -8,14 +8,14 @@
 namespace paddock::sim::overlay {
 
 /// The messages of one operation, and the time that those on its critical path took.
-class Trip {
+class OperationCost {
  public:
   struct Sent {
     PeerId sender = 0;
     std::uint32_t messages = 0;
   };
 
-  explicit Trip(const Peers& peers) : peers_(peers) {}
+  explicit OperationCost(const Peers& peers) : peers_(peers) {}
 
   /// Sends a message and waits for it to arrive. If the receiver is down, waits for the timeout
   /// and gives false.
@@ -49,7 +49,7 @@ class Trip {
   }
 
   /// Adds the messages of work that goes on in the background.
-  void count(const Trip& background) {
+  void count(const OperationCost& background) {
     sent_.insert(sent_.end(), background.sent_.begin(), background.sent_.end());
     messages_ += background.messages_;
   }

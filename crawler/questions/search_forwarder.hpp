@@ -8,7 +8,7 @@
 namespace paddock::crawler {
 
 /// The index's searches: whom to ask, which results to believe, and what to remember.
-class Searches {
+class SearchForwarder {
  public:
   /// One server cannot crowd out the others, here or among the 300 that the index takes.
   static constexpr std::size_t most_results_per_server = 200;
@@ -19,7 +19,8 @@ class Searches {
   static constexpr std::size_t enough_servers = 3;
   static constexpr std::size_t most_askers = 1000;
 
-  Searches(Context& context, ServerPool& servers) : context_(context), servers_(servers) {}
+  SearchForwarder(CrawlerContext& context, ServerPool& servers)
+      : context_(context), servers_(servers) {}
 
   void ask(const runtime::SearchQuestion& question);
   void take(OutsideServer& server, Results results);
@@ -64,9 +65,9 @@ class Searches {
   void answer(runtime::SearchId id, std::span<const protocol::FileRecord> files, bool settled);
   void stay_within_budget();
 
-  Context& context_;
+  CrawlerContext& context_;
   ServerPool& servers_;
-  Memory<SearchKey, Entry> memory_;
+  LruMap<SearchKey, Entry> memory_;
   AnswerLifetimes<SearchKey> lifetimes_{context_};
   std::map<SearchKey, std::vector<runtime::SearchId>> askers_;
 };

@@ -9,7 +9,7 @@ namespace paddock::cli {
 
 /// Downloads one file as an ordinary client that shares nothing. It stops the loop once the file is
 /// verified and saved. If it cannot get there, the loop's run() throws the reason.
-class Fetch : private protocol::Library, private protocol::DownloadStore {
+class FileDownload : private protocol::Library, private protocol::DownloadStore {
  public:
   struct Settings {
     protocol::FileLink link;
@@ -21,7 +21,7 @@ class Fetch : private protocol::Library, private protocol::DownloadStore {
     runtime::Duration timeout{};
   };
 
-  Fetch(runtime::EventLoop& loop, Settings settings);
+  FileDownload(runtime::EventLoop& loop, Settings settings);
 
   /// Empty until it is done.
   [[nodiscard]] const std::filesystem::path& saved_as() const { return saved_as_; }

@@ -1,15 +1,15 @@
-#include "paddock/sim/swarm/network.hpp"
+#include "paddock/sim/swarm/flow_network.hpp"
 
 #include <algorithm>
 
 namespace paddock::sim {
 
-NodeId Network::add_node(Link link, Rate most_per_flow) {
+NodeId FlowNetwork::add_node(AccessLink link, Rate most_per_flow) {
   nodes_.push_back({.link = link, .most_per_flow = most_per_flow});
   return static_cast<NodeId>(nodes_.size() - 1);
 }
 
-FlowId Network::start(NodeId from, NodeId to, double bytes, Time now) {
+FlowId FlowNetwork::start(NodeId from, NodeId to, double bytes, Time now) {
   if (free_flows_.empty()) {
     free_flows_.push_back(static_cast<FlowId>(flows_.size()));
     flows_.emplace_back();
@@ -24,7 +24,7 @@ FlowId Network::start(NodeId from, NodeId to, double bytes, Time now) {
   return id;
 }
 
-double Network::stop(FlowId flow, Time now) {
+double FlowNetwork::stop(FlowId flow, Time now) {
   const Flow& stopped = flows_[flow];
   invalidate(stopped.to, now);
   std::erase(nodes_[stopped.to].downloads, flow);
@@ -37,7 +37,7 @@ double Network::stop(FlowId flow, Time now) {
   return stopped.left;
 }
 
-std::optional<Network::Completion> Network::next_completion() {
+std::optional<FlowNetwork::Completion> FlowNetwork::next_completion() {
   for (const NodeId receiver : stale_) share_downlink(receiver);
   stale_.clear();
   for (; !forecasts_.empty(); forecasts_.pop()) {
@@ -47,7 +47,7 @@ std::optional<Network::Completion> Network::next_completion() {
   return {};
 }
 
-void Network::update_offer(NodeId sender, Time now) {
+void FlowNetwork::update_offer(NodeId sender, Time now) {
   Node& node = nodes_[sender];
   if (node.uploads.empty()) return;
   const Rate offer =
@@ -57,7 +57,7 @@ void Network::update_offer(NodeId sender, Time now) {
   for (const FlowId flow : node.uploads) invalidate(flows_[flow].to, now);
 }
 
-void Network::invalidate(NodeId receiver, Time now) {
+void FlowNetwork::invalidate(NodeId receiver, Time now) {
   Node& node = nodes_[receiver];
   if (node.stale) return;
   for (const FlowId id : node.downloads) {
@@ -69,7 +69,7 @@ void Network::invalidate(NodeId receiver, Time now) {
   stale_.push_back(receiver);
 }
 
-void Network::share_downlink(NodeId receiver) {
+void FlowNetwork::share_downlink(NodeId receiver) {
   Node& node = nodes_[receiver];
   node.stale = false;
   ++node.version;

@@ -1,21 +1,21 @@
-#include "paddock/sim/swarm/directory.hpp"
+#include "paddock/sim/swarm/source_index.hpp"
 
 #include <algorithm>
 
 namespace paddock::sim {
 
-void Directory::set_online(NodeId peer, bool online) {
+void SourceIndex::set_online(NodeId peer, bool online) {
   if (peer >= online_.size()) online_.resize(peer + 1);
   online_[peer] = online;
 }
 
-void Directory::list(FileNumber file, NodeId peer) {
+void SourceIndex::list(FileNumber file, NodeId peer) {
   if (file >= sources_.size()) sources_.resize(file + 1);
   const auto position = static_cast<std::uint32_t>(sources_[file].size());
   if (positions_.try_emplace({file, peer}, position).second) sources_[file].push_back(peer);
 }
 
-void Directory::unlist(FileNumber file, NodeId peer) {
+void SourceIndex::unlist(FileNumber file, NodeId peer) {
   const auto listed = positions_.find(std::pair(file, peer));
   if (listed == positions_.end()) return;
   std::vector<NodeId>& sources = sources_[file];
@@ -25,14 +25,14 @@ void Directory::unlist(FileNumber file, NodeId peer) {
   positions_.erase(listed);
 }
 
-bool Directory::has_online_source(FileNumber file, NodeId other_than) const {
+bool SourceIndex::has_online_source(FileNumber file, NodeId other_than) const {
   return file < sources_.size() && std::ranges::any_of(sources_[file], [&](NodeId source) {
            return source != other_than && source < online_.size() && online_[source];
          });
 }
 
-const std::vector<NodeId>& Directory::answer(FileNumber file, Hiding hiding, CacheListing cache,
-                                             Random& random) {
+const std::vector<NodeId>& SourceIndex::answer(FileNumber file, Hiding hiding, CacheListing cache,
+                                               Random& random) {
   if (file >= sources_.size()) sources_.resize(file + 1);
   answer_.clear();
   const bool leads = cache.offers_file && (hiding == Hiding::exclusive || hiding == Hiding::first);

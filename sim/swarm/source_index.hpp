@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "paddock/sim/model/workload.hpp"
-#include "paddock/sim/swarm/network.hpp"
+#include "paddock/sim/swarm/flow_network.hpp"
 #include "paddock/sim/swarm/swarm_model.hpp"
 
 namespace paddock::sim {
@@ -19,9 +19,9 @@ struct CacheListing {
 };
 
 /// The index server: who is online with which file, and whom a downloader is told about.
-class Directory {
+class SourceIndex {
  public:
-  explicit Directory(std::size_t max_sources) : max_sources_(max_sources) {}
+  explicit SourceIndex(std::size_t max_sources) : max_sources_(max_sources) {}
 
   /// Peers start offline. What an offline peer has listed is left out of answers.
   void set_online(NodeId peer, bool online);

@@ -1,4 +1,4 @@
-#include "paddock/cli/site/service.hpp"
+#include "paddock/cli/site/site_service.hpp"
 
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
@@ -33,12 +33,12 @@ std::string refusal_in(const runtime::HttpResponse& response) {
 
 }  // namespace
 
-Services::Services(const runtime::Config& config)
+SiteServices::SiteServices(const runtime::Config& config)
     : index{"index", config.index.admin, token_if_readable(config)},
       cache{"cache", config.cache.admin, index.token},
       crawler{"crawler", config.crawler.admin, index.token} {}
 
-Service::Health Service::health() const {
+SiteService::Health SiteService::health() const {
   try {
     const auto response = runtime::call_admin(admin, token, {.path = "/healthz"});
     return {true, response.status == http_ok ? "" : refusal_in(response)};
@@ -47,7 +47,7 @@ Service::Health Service::health() const {
   }
 }
 
-Json Service::call(const runtime::HttpRequest& request) const {
+Json SiteService::call(const runtime::HttpRequest& request) const {
   runtime::HttpResponse response;
   try {
     response = runtime::call_admin(admin, token, request);
@@ -66,7 +66,7 @@ Json Service::call(const runtime::HttpRequest& request) const {
   return json;
 }
 
-std::string Service::admin_url() const {
+std::string SiteService::admin_url() const {
   return fmt::format("http://{}/", runtime::dialable(admin).text());
 }
 

@@ -17,7 +17,7 @@ using FlowId = std::uint32_t;
 ///
 /// An uplink is offered in equal parts to its flows. A downlink is shared equally too, except that
 /// what a slow sender cannot fill goes to the others.
-class Network {
+class FlowNetwork {
  public:
   struct Completion {
     Time time = 0;
@@ -25,7 +25,7 @@ class Network {
   };
 
   /// `most_per_flow` spares a node with a vast uplink from re-rating all its flows on each change.
-  NodeId add_node(Link link, Rate most_per_flow = std::numeric_limits<Rate>::infinity());
+  NodeId add_node(AccessLink link, Rate most_per_flow = std::numeric_limits<Rate>::infinity());
 
   /// Times must not go back. Flow ids are dense, and reused.
   FlowId start(NodeId from, NodeId to, double bytes, Time now);
@@ -53,7 +53,7 @@ class Network {
   };
 
   struct Node {
-    Link link;
+    AccessLink link;
     Rate most_per_flow = 0;
     Rate offer = 0;
     std::vector<FlowId> uploads;

@@ -10,7 +10,7 @@ namespace paddock::crawler {
 
 /// The index's questions about sources. Unlike a search, a lookup is still of use minutes later,
 /// so files queue for each server's turn.
-class Lookups {
+class SourceLookups {
  public:
   /// One server cannot crowd out the others.
   static constexpr std::size_t most_sources_per_server = 100;
@@ -22,15 +22,16 @@ class Lookups {
   static constexpr Duration queued_for = std::chrono::minutes(15);
   static constexpr Duration sources_accepted_for = std::chrono::minutes(2);
 
-  Lookups(Context& context, ServerPool& servers) : context_(context), servers_(servers) {}
+  SourceLookups(CrawlerContext& context, ServerPool& servers)
+      : context_(context), servers_(servers) {}
 
   /// Sends nothing outside until dispatch(), so that files can share a datagram.
   void ask(const protocol::FileKey& file);
   void dispatch();
   void take(ServerId server, const protocol::FoundSources& found);
   void settle();
-  /// Applies a changed screen to what is remembered.
-  void screen_again();
+  /// Applies a changed filter to what is remembered.
+  void filter_again();
   void forget_old() {
     memory_.forget_old(context_.now());
     lifetimes_.forget_old();
@@ -78,9 +79,9 @@ class Lookups {
               Duration keep_for, bool settled);
   void stay_within_budget();
 
-  Context& context_;
+  CrawlerContext& context_;
   ServerPool& servers_;
-  Memory<protocol::FileKey, Entry> memory_;
+  LruMap<protocol::FileKey, Entry> memory_;
   AnswerLifetimes<protocol::FileKey> lifetimes_{context_};
   std::map<protocol::FileKey, Wish> queue_;
   /// Asked about since the last dispatch, with nothing to tell yet.

@@ -6,7 +6,7 @@
 namespace paddock::crawler {
 
 /// Decides which addresses named by strangers the cache and the subscribers may be sent to.
-struct AddressScreen {
+struct AddressFilter {
   /// The subscribers and this machine.
   protocol::RangeSet ours;
   protocol::RangeSet filtered;
@@ -14,8 +14,8 @@ struct AddressScreen {
   protocol::RangeSet allowed;
 
   /// These give nothing for what passes.
-  std::optional<Drop> refuse(protocol::Ipv4 address) const;
-  std::optional<Drop> refuse(const protocol::Source& source) const;
+  std::optional<DiscardReason> refuse(protocol::Ipv4 address) const;
+  std::optional<DiscardReason> refuse(const protocol::Source& source) const;
 };
 
 }  // namespace paddock::crawler

@@ -7,12 +7,12 @@ namespace paddock::runtime {
 
 /// While it lives, this thread's blocking system calls fail with EINTR once `patience` has passed.
 /// It is for a library that waits without a timeout, and does not show its socket.
-class Interruption {
+class SyscallDeadline {
  public:
   /// Throws std::system_error.
-  explicit Interruption(std::chrono::milliseconds patience);
-  Interruption(const Interruption&) = delete;
-  ~Interruption() { timer_delete(timer_); }
+  explicit SyscallDeadline(std::chrono::milliseconds patience);
+  SyscallDeadline(const SyscallDeadline&) = delete;
+  ~SyscallDeadline() { timer_delete(timer_); }
 
   bool is_due() const { return std::chrono::steady_clock::now() >= deadline_; }
 

@@ -1,4 +1,4 @@
-#include "paddock/crawler/core/address_screen.hpp"
+#include "paddock/crawler/core/address_filter.hpp"
 
 namespace paddock::crawler {
 namespace {
@@ -19,19 +19,19 @@ constexpr std::array reserved_networks{network({0}, 8),          network({192, 0
 
 }  // namespace
 
-std::optional<Drop> AddressScreen::refuse(protocol::Ipv4 address) const {
+std::optional<DiscardReason> AddressFilter::refuse(protocol::Ipv4 address) const {
   if (allowed.contains(address)) return std::nullopt;
-  if (ours.contains(address)) return Drop::source_ours;
-  if (contains(private_networks, address)) return Drop::source_private;
-  if (contains(reserved_networks, address)) return Drop::source_reserved;
-  if (filtered.contains(address)) return Drop::source_filtered;
+  if (ours.contains(address)) return DiscardReason::source_ours;
+  if (contains(private_networks, address)) return DiscardReason::source_private;
+  if (contains(reserved_networks, address)) return DiscardReason::source_reserved;
+  if (filtered.contains(address)) return DiscardReason::source_filtered;
   return std::nullopt;
 }
 
-std::optional<Drop> AddressScreen::refuse(const protocol::Source& source) const {
+std::optional<DiscardReason> AddressFilter::refuse(const protocol::Source& source) const {
   // On our index that number would name one of the subscribers.
-  if (!source.id.is_high()) return Drop::source_low_id;
-  if (source.port == 0) return Drop::source_no_port;
+  if (!source.id.is_high()) return DiscardReason::source_low_id;
+  if (source.port == 0) return DiscardReason::source_no_port;
   return refuse(source.id.address());
 }
 

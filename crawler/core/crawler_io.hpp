@@ -17,9 +17,9 @@ enum class ServerId : std::uint32_t {};
 
 /// All that the crawler's logic does beyond itself, so that tests can stand in for the network and
 /// the clock. Outcomes go to the Crawler later, never during a call.
-class World {
+class CrawlerIo {
  public:
-  virtual ~World() = default;
+  virtual ~CrawlerIo() = default;
 
   virtual TimePoint now() const = 0;
   virtual void fill_randomly(protocol::MutableByteView out) = 0;

@@ -8,7 +8,7 @@
 namespace paddock::sim::overlay {
 
 /// How either half of the command is to be run.
-struct Study {
+struct OverlayStudy {
   const RunContext& context;
   std::optional<Sweep> sweep;
   /// Whether to add the half's own sweeps. Never with a sweep of the user's.

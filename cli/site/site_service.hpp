@@ -10,7 +10,7 @@ namespace paddock::cli {
 using Json = nlohmann::ordered_json;
 
 /// One of a site's processes, as its admin port shows it. Calls block.
-struct Service {
+struct SiteService {
   /// As in paddock-NAME, and in the configuration.
   std::string name;
   protocol::Endpoint admin;
@@ -29,14 +29,14 @@ struct Service {
   [[nodiscard]] std::string admin_url() const;
 };
 
-struct Services {
-  explicit Services(const runtime::Config& config);
+struct SiteServices {
+  explicit SiteServices(const runtime::Config& config);
 
-  [[nodiscard]] std::vector<Service> all() const { return {index, cache, crawler}; }
+  [[nodiscard]] std::vector<SiteService> all() const { return {index, cache, crawler}; }
 
-  Service index;
-  Service cache;
-  Service crawler;
+  SiteService index;
+  SiteService cache;
+  SiteService crawler;
 };
 
 /// What to tell someone who finds nothing running.

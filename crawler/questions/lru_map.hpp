@@ -3,14 +3,14 @@
 #include <list>
 #include <map>
 
-#include "paddock/crawler/core/world.hpp"
+#include "paddock/crawler/core/crawler_io.hpp"
 
 namespace paddock::crawler {
 
 /// Entries by key, within a budget of bytes. The one least recently used goes first.
 /// An Entry has `std::size_t bytes() const` and `TimePoint keep_until() const`.
 template <class Key, class Entry>
-class Memory {
+class LruMap {
  public:
   /// Null if there is none. This does not count as a use.
   Entry* find(const Key& key) {

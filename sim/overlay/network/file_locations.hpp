@@ -8,7 +8,7 @@
 namespace paddock::sim::overlay {
 
 /// Which peer keeps each stored file. The overlay has one copy of a file.
-class Shelves {
+class FileLocations {
  public:
   void put(Key file, PeerId peer) {
     const auto [entry, is_new] = keeper_.try_emplace(file, peer);

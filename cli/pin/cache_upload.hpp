@@ -8,7 +8,7 @@
 namespace paddock::cli {
 
 /// How a local file gets into the cache.
-struct Delivery {
+struct CacheUpload {
   std::filesystem::path path;
   std::string name;
   /// Tells the cache to fetch the link, which names this process as its source.
@@ -19,6 +19,6 @@ struct Delivery {
 
 /// Hashes the file, and serves it until the cache is done with it or makes no progress for two
 /// minutes. False if a signal cut that short.
-bool deliver_to_cache(const runtime::Config& config, const Delivery& delivery);
+bool upload_to_cache(const runtime::Config& config, const CacheUpload& upload);
 
 }  // namespace paddock::cli

@@ -1,4 +1,4 @@
-#include "paddock/cli/get/fetch.hpp"
+#include "paddock/cli/get/file_download.hpp"
 
 #include <fmt/core.h>
 
@@ -21,7 +21,7 @@ std::string sources_text(const protocol::DownloadProgress& progress) {
 
 }  // namespace
 
-Fetch::Fetch(runtime::EventLoop& loop, Settings settings)
+FileDownload::FileDownload(runtime::EventLoop& loop, Settings settings)
     : loop_(loop),
       settings_(std::move(settings)),
       partial_(settings_.folder, settings_.link.file.size),
@@ -44,7 +44,7 @@ Fetch::Fetch(runtime::EventLoop& loop, Settings settings)
 
 // Finding sources.
 
-void Fetch::add_link_source(const protocol::HostAndPort& source) {
+void FileDownload::add_link_source(const protocol::HostAndPort& source) {
   const auto on_resolved = [this, source](std::optional<protocol::Ipv4> address,
                                           std::string_view reason) {
     if (!address) {
@@ -57,13 +57,13 @@ void Fetch::add_link_source(const protocol::HostAndPort& source) {
   runtime::resolve(loop_, source.host, lifetime_.bind(on_resolved));
 }
 
-void Fetch::ask_index() {
+void FileDownload::ask_index() {
   asked_at_ = loop_.now();
   ask_delay_ = std::min<runtime::Duration>(2 * ask_delay_, std::chrono::minutes(2));
   host_.server().ask_for_sources(settings_.link.file);
 }
 
-void Fetch::on_index_lost(const std::string& reason) {
+void FileDownload::on_index_lost(const std::string& reason) {
   index_trouble_ = reason;
   if (was_logged_in_ || !settings_.link.sources.empty()) return;
   throw std::runtime_error(fmt::format("cannot log in to the index at {}: {}{}",
@@ -72,11 +72,11 @@ void Fetch::on_index_lost(const std::string& reason) {
 
 // The disk.
 
-void Fetch::on_disk(runtime::Worker::Job job) {
+void FileDownload::on_disk(runtime::Worker::Job job) {
   disk_.submit(std::move(job), [](const std::string& error) { throw std::runtime_error(error); });
 }
 
-void Fetch::write(const protocol::FileKey&, std::uint64_t offset, protocol::Bytes data) {
+void FileDownload::write(const protocol::FileKey&, std::uint64_t offset, protocol::Bytes data) {
   unwritten_ += data.size();
   on_disk([this, offset, data = std::move(data)] {
     partial_.write(offset, data);
@@ -88,20 +88,20 @@ void Fetch::write(const protocol::FileKey&, std::uint64_t offset, protocol::Byte
   });
 }
 
-bool Fetch::is_congested() const { return unwritten_ > most_unwritten; }
+bool FileDownload::is_congested() const { return unwritten_ > most_unwritten; }
 
-void Fetch::hash_part(const protocol::FileKey& file, protocol::PartIndex part,
-                      std::function<void(protocol::PartHash)> done) {
+void FileDownload::hash_part(const protocol::FileKey& file, protocol::PartIndex part,
+                             std::function<void(protocol::PartHash)> done) {
   on_disk([this, range = file.range_of(part), done = std::move(done)] {
     return [done, hash = partial_.hash(range)] { done(hash); };
   });
 }
 
-void Fetch::on_bad_part(const protocol::FileKey&, protocol::PartIndex, std::size_t) {
+void FileDownload::on_bad_part(const protocol::FileKey&, protocol::PartIndex, std::size_t) {
   ++bad_parts_;
 }
 
-void Fetch::on_completed(const protocol::FileKey&, const protocol::Hashset&) {
+void FileDownload::on_completed(const protocol::FileKey&, const protocol::Hashset&) {
   checks_.stop();
   on_disk([this] {
     return [this, path = partial_.publish(settings_.link.name)] {
@@ -114,7 +114,7 @@ void Fetch::on_completed(const protocol::FileKey&, const protocol::Hashset&) {
 
 // Watching.
 
-void Fetch::check_progress() {
+void FileDownload::check_progress() {
   const protocol::FileKey& file = settings_.link.file;
   const protocol::DownloadProgress progress = host_.node().downloads().progress(file).value();
   progress_line_.show(static_cast<double>(progress.bytes_received) / static_cast<double>(file.size),
@@ -129,7 +129,7 @@ void Fetch::check_progress() {
   if (progress.transferring_from == 0 && loop_.now() - asked_at_ >= ask_delay_) ask_index();
 }
 
-std::string Fetch::why_stuck(const protocol::DownloadProgress& progress) const {
+std::string FileDownload::why_stuck(const protocol::DownloadProgress& progress) const {
   std::string why = "nobody offers this file";
   if (bad_parts_ > 0) {
     why = "what came did not match the file's hash, and no other source sent it";

@@ -1,4 +1,4 @@
-#include "paddock/cli/pin/delivery.hpp"
+#include "paddock/cli/pin/cache_upload.hpp"
 
 #include "paddock/cli/pin/local_seed.hpp"
 #include "paddock/cli/process/stop_signals.hpp"
@@ -20,23 +20,23 @@ protocol::Endpoint index_as_the_cache_sees_it(const runtime::Config& config) {
 
 }  // namespace
 
-bool deliver_to_cache(const runtime::Config& config, const Delivery& delivery) {
+bool upload_to_cache(const runtime::Config& config, const CacheUpload& upload) {
   constexpr auto patience = std::chrono::minutes(2);
   ProgressLine progress;
   const auto file =
-      hash_local_file(delivery.path, [&](double share) { progress.show(share, "hashing"); });
+      hash_local_file(upload.path, [&](double share) { progress.show(share, "hashing"); });
 
   runtime::EventLoop loop;
   const StopSignals stop(loop);
-  const LocalSeed seed(loop, delivery.path, file, index_as_the_cache_sees_it(config));
+  const LocalSeed seed(loop, upload.path, file, index_as_the_cache_sees_it(config));
   const protocol::Endpoint here = seed.endpoint();
-  delivery.order(
-      {.name = delivery.name, .file = file.key, .sources = {{here.address.text(), here.port}}});
+  upload.order(
+      {.name = upload.name, .file = file.key, .sources = {{here.address.text(), here.port}}});
 
   std::uint64_t received = 0;
   auto last_progress = std::chrono::steady_clock::now();
   runtime::Timer poll(loop, [&] {
-    const auto so_far = delivery.look(file.key);
+    const auto so_far = upload.look(file.key);
     const auto now = std::chrono::steady_clock::now();
     if (!so_far || now - last_progress > patience) return loop.stop();
     // The cache gives no figure while it checks the whole file.

@@ -1,4 +1,4 @@
-#include "paddock/crawler/questions/searches.hpp"
+#include "paddock/crawler/questions/search_forwarder.hpp"
 
 #include "paddock/crawler/questions/search_key.hpp"
 
@@ -11,7 +11,7 @@ using protocol::FileRecord;
 void sanitise(FileRecord& record) {
   constexpr std::size_t longest_tag = 200;
   constexpr std::uint32_t most_sources_believed = 65'535;
-  // Clients would dial this address unasked. Sources go through Lookups, which screens them.
+  // Clients would dial this address unasked. Sources go through SourceLookups, which filters them.
   record.id = {};
   record.port = 0;
   record.sources = std::min(record.sources, most_sources_believed);
@@ -34,7 +34,7 @@ std::vector<std::uint32_t> marks_of(std::span<const FileRecord> files) {
 
 }  // namespace
 
-std::size_t Searches::Entry::bytes() const {
+std::size_t SearchForwarder::Entry::bytes() const {
   std::size_t total =
       query_bytes + askings.capacity() * sizeof(Asking) + files.capacity() * sizeof(FileRecord);
   for (const FileRecord& record : files) {
@@ -45,16 +45,16 @@ std::size_t Searches::Entry::bytes() const {
   return total;
 }
 
-TimePoint Searches::Entry::keep_until() const {
+TimePoint SearchForwarder::Entry::keep_until() const {
   return std::max(fresh_until, last_asked_at + std::chrono::minutes(2));
 }
 
-Searches::Asking* Searches::Entry::asking_of(ServerId server) {
+SearchForwarder::Asking* SearchForwarder::Entry::asking_of(ServerId server) {
   const auto found = std::ranges::find(askings, server, &Asking::server);
   return found == askings.end() ? nullptr : &*found;
 }
 
-void Searches::ask(const runtime::SearchQuestion& question) {
+void SearchForwarder::ask(const runtime::SearchQuestion& question) {
   const auto& outcomes = context_.counters.searches;
   if (!may_go_outside(question.expression)) {
     outcomes.add(Outcome::withheld);
@@ -98,12 +98,12 @@ void Searches::ask(const runtime::SearchQuestion& question) {
   stay_within_budget();
 }
 
-Searches::Entry* Searches::fresh_entry(const SearchKey& key) {
+SearchForwarder::Entry* SearchForwarder::fresh_entry(const SearchKey& key) {
   Entry* entry = memory_.find(key);
   return entry != nullptr && context_.now() < entry->fresh_until ? entry : nullptr;
 }
 
-std::vector<OutsideServer*> Searches::servers_to_ask(Entry* entry) const {
+std::vector<OutsideServer*> SearchForwarder::servers_to_ask(Entry* entry) const {
   std::vector<OutsideServer*> able;
   for (const auto& server : servers_.all()) {
     const bool was_asked = entry != nullptr && entry->asking_of(server->id()) != nullptr;
@@ -124,9 +124,10 @@ std::vector<OutsideServer*> Searches::servers_to_ask(Entry* entry) const {
   return chosen;
 }
 
-void Searches::take(OutsideServer& server, Results results) {
+void SearchForwarder::take(OutsideServer& server, Results results) {
   const auto& drops = context_.counters.drops;
-  drops.add(Drop::result_damaged, std::erase_if(results.files, [](const FileRecord& record) {
+  drops.add(DiscardReason::result_damaged,
+            std::erase_if(results.files, [](const FileRecord& record) {
               return record.name.size() > longest_name;
             }));
   std::ranges::for_each(results.files, sanitise);
@@ -153,17 +154,18 @@ void Searches::take(OutsideServer& server, Results results) {
       for (const runtime::SearchId id : open->second) answer(id, news, false);
     }
   }
-  drops.add(was_asked ? Drop::result_mismatch : Drop::result_unasked,
+  drops.add(was_asked ? DiscardReason::result_mismatch : DiscardReason::result_unasked,
             static_cast<std::uint64_t>(std::count(matched.begin(), matched.end(), false)));
   stay_within_budget();
 }
 
-std::optional<FileRecord> Searches::keep(Entry& entry, Asking& asking, const FileRecord& record) {
+std::optional<FileRecord> SearchForwarder::keep(Entry& entry, Asking& asking,
+                                                const FileRecord& record) {
   const auto known = std::ranges::find(entry.files, record.file, &FileRecord::file);
   const bool is_new = known == entry.files.end();
   if (++asking.results > most_results_per_server ||
       (is_new && entry.files.size() == most_results)) {
-    context_.counters.drops.add(Drop::result_excess);
+    context_.counters.drops.add(DiscardReason::result_excess);
     return std::nullopt;
   }
   if (is_new) {
@@ -179,14 +181,14 @@ std::optional<FileRecord> Searches::keep(Entry& entry, Asking& asking, const Fil
   return *known;
 }
 
-bool Searches::is_awaited(const SearchKey& key, const Entry& entry) const {
+bool SearchForwarder::is_awaited(const SearchKey& key, const Entry& entry) const {
   return std::ranges::any_of(entry.askings, [&](const Asking& asking) {
     const OutsideServer* server = servers_.find(asking.server);
     return server != nullptr && server->is_answering(key);
   });
 }
 
-void Searches::settle() {
+void SearchForwarder::settle() {
   std::erase_if(askers_, [&](const auto& open) {
     const Entry* entry = memory_.find(open.first);
     if (entry != nullptr && is_awaited(open.first, *entry)) return false;
@@ -195,17 +197,18 @@ void Searches::settle() {
   });
 }
 
-void Searches::answer(runtime::SearchId id, std::span<const FileRecord> files, bool settled) {
+void SearchForwarder::answer(runtime::SearchId id, std::span<const FileRecord> files,
+                             bool settled) {
   if (files.empty() && !settled) return;
   do {
     const auto part = files.first(std::min(files.size(), runtime::SearchAnswer::most_files));
     files = files.subspan(part.size());
-    context_.world.tell_index(
+    context_.io.tell_index(
         encode(runtime::SearchAnswer{id, settled && files.empty(), {part.begin(), part.end()}}));
   } while (!files.empty());
 }
 
-void Searches::stay_within_budget() {
+void SearchForwarder::stay_within_budget() {
   context_.counters.evictions.add(memory_.shrink_to(lifetimes_.room_for_answers()));
 }
 

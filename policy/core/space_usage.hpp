@@ -11,40 +11,40 @@ namespace paddock::policy {
 /// The bytes of the strategy's files that must go before a file can join them.
 struct Displacement {
   /// These go even while provisional files could, so that room to read through is left.
-  Bytes for_share = 0;
+  ByteCount for_share = 0;
   /// With those that go because the provisional files do not free enough.
-  Bytes in_all = 0;
+  ByteCount in_all = 0;
 };
 
 /// Adds up the held files, and works out how many bytes must go before another fits. Each answer
 /// is empty if not enough can go.
-class Room {
+class SpaceUsage {
  public:
-  explicit Room(const Settings& settings) : settings_(settings) {}
+  explicit SpaceUsage(const Settings& settings) : settings_(settings) {}
 
   /// A record is subtracted before it changes, and added again after.
   void add(const FileRecord& record) { count(record, std::plus{}); }
   void subtract(const FileRecord& record) { count(record, std::minus{}); }
 
   [[nodiscard]] std::size_t held_count() const { return held_count_; }
-  [[nodiscard]] Bytes used() const { return used_; }
-  [[nodiscard]] Bytes provisional() const { return provisional_; }
-  [[nodiscard]] Bytes evictable() const { return evictable_; }
+  [[nodiscard]] ByteCount used() const { return used_; }
+  [[nodiscard]] ByteCount provisional() const { return provisional_; }
+  [[nodiscard]] ByteCount evictable() const { return evictable_; }
 
   /// How far the cache would be over its capacity with `size` more, which must not exceed it.
-  [[nodiscard]] Bytes excess_with(Bytes size) const {
+  [[nodiscard]] ByteCount excess_with(ByteCount size) const {
     return beyond(used_, settings_.capacity - size);
   }
 
-  [[nodiscard]] bool can_fit(Bytes size) const {
+  [[nodiscard]] bool can_fit(ByteCount size) const {
     return size <= settings_.capacity && excess_with(size) <= evictable_ + idle_provisional_;
   }
 
   /// The bytes of provisional files that must go for another.
-  [[nodiscard]] std::optional<Bytes> to_read_through(Bytes size) const {
+  [[nodiscard]] std::optional<ByteCount> to_read_through(ByteCount size) const {
     if (!(settings_.read_through_share > 0) || size > settings_.capacity) return {};
     // A file larger than the share leaves nothing of it to the others.
-    const Bytes needed = std::max(excess_with(size), pushed_out_by(size));
+    const ByteCount needed = std::max(excess_with(size), pushed_out_by(size));
     if (needed > idle_provisional_) return {};
     return needed;
   }
@@ -52,40 +52,42 @@ class Room {
   /// For a candidate that is uncached or provisional.
   [[nodiscard]] std::optional<Displacement> to_admit(const FileRecord& candidate) const {
     if (candidate.size > settings_.capacity) return {};
-    const Bytes other_idle =
+    const ByteCount other_idle =
         idle_provisional_ - (candidate.idle_provisional() ? candidate.size : 0);
-    const Bytes excess = excess_with(candidate.provisional ? 0 : candidate.size);
-    const Bytes for_share = std::min(candidate.size, to_get_below_limit());
-    const Bytes in_all = std::max(for_share, beyond(excess, other_idle));
+    const ByteCount excess = excess_with(candidate.provisional ? 0 : candidate.size);
+    const ByteCount for_share = std::min(candidate.size, to_get_below_limit());
+    const ByteCount in_all = std::max(for_share, beyond(excess, other_idle));
     if (in_all > evictable_) return {};
     return Displacement{for_share, in_all};
   }
 
   /// The bytes of regular files that must go for `size` more to leave the whole share free.
-  [[nodiscard]] Bytes to_keep_share_free(Bytes size) const {
+  [[nodiscard]] ByteCount to_keep_share_free(ByteCount size) const {
     return beyond(used_ - provisional_ + size, settings_.capacity - share());
   }
 
   /// The bytes of provisional files that reading `bytes` through would push out of the share.
-  [[nodiscard]] Bytes pushed_out_by(Bytes bytes) const {
+  [[nodiscard]] ByteCount pushed_out_by(ByteCount bytes) const {
     return beyond(provisional_, beyond(share(), bytes));
   }
 
  private:
-  static Bytes beyond(Bytes amount, Bytes limit) { return amount - std::min(amount, limit); }
-
-  [[nodiscard]] Bytes share() const { return share_of(settings_.capacity); }
-
-  [[nodiscard]] Bytes share_of(Bytes room) const {
-    const double bytes = settings_.read_through_share * static_cast<double>(room);
-    return bytes < static_cast<double>(room) ? static_cast<Bytes>(bytes) : room;
+  static ByteCount beyond(ByteCount amount, ByteCount limit) {
+    return amount - std::min(amount, limit);
   }
 
-  [[nodiscard]] Bytes to_get_below_limit() const {
+  [[nodiscard]] ByteCount share() const { return share_of(settings_.capacity); }
+
+  [[nodiscard]] ByteCount share_of(ByteCount room) const {
+    const double bytes = settings_.read_through_share * static_cast<double>(room);
+    return bytes < static_cast<double>(room) ? static_cast<ByteCount>(bytes) : room;
+  }
+
+  [[nodiscard]] ByteCount to_get_below_limit() const {
     if (!(settings_.read_through_share > 0)) return 0;
-    const Bytes regular = used_ - provisional_;
+    const ByteCount regular = used_ - provisional_;
     // Pins shrink the room for reading through as they do the strategy's.
-    const Bytes limit = settings_.capacity - share_of(beyond(settings_.capacity, pinned_));
+    const ByteCount limit = settings_.capacity - share_of(beyond(settings_.capacity, pinned_));
     return regular < limit ? 0 : regular - limit + 1;
   }
 
@@ -102,11 +104,11 @@ class Room {
 
   const Settings& settings_;
   std::size_t held_count_ = 0;
-  Bytes used_ = 0;
-  Bytes evictable_ = 0;
-  Bytes pinned_ = 0;
-  Bytes provisional_ = 0;
-  Bytes idle_provisional_ = 0;
+  ByteCount used_ = 0;
+  ByteCount evictable_ = 0;
+  ByteCount pinned_ = 0;
+  ByteCount provisional_ = 0;
+  ByteCount idle_provisional_ = 0;
 };
 
 }  // namespace paddock::policy

@@ -1,4 +1,4 @@
-#include "paddock/runtime/nats/interruption.hpp"
+#include "paddock/runtime/nats/syscall_deadline.hpp"
 
 #include <unistd.h>
 
@@ -7,7 +7,7 @@
 
 namespace paddock::runtime {
 
-Interruption::Interruption(std::chrono::milliseconds patience)
+SyscallDeadline::SyscallDeadline(std::chrono::milliseconds patience)
     : deadline_(std::chrono::steady_clock::now() + patience) {
   // SIGURG is ignored by default. A handler without SA_RESTART makes it end a call, and no more.
   struct sigaction action {};

@@ -1,4 +1,4 @@
-#include "paddock/crawler/questions/lookups.hpp"
+#include "paddock/crawler/questions/source_lookups.hpp"
 
 namespace paddock::crawler {
 
@@ -16,27 +16,27 @@ std::vector<std::uint32_t> marks_of(std::span<const Source> sources) {
 
 }  // namespace
 
-std::size_t Lookups::Entry::bytes() const {
+std::size_t SourceLookups::Entry::bytes() const {
   return askings.capacity() * sizeof(Asking) + sources.capacity() * sizeof(Source);
 }
 
-TimePoint Lookups::Entry::keep_until() const {
+TimePoint SourceLookups::Entry::keep_until() const {
   return askings.empty() ? fresh_until
                          : std::max(fresh_until, askings.back().at + sources_accepted_for);
 }
 
-Lookups::Asking* Lookups::Entry::asking_of(ServerId server) {
+SourceLookups::Asking* SourceLookups::Entry::asking_of(ServerId server) {
   const auto found = std::ranges::find(askings, server, &Asking::server);
   return found == askings.end() ? nullptr : &*found;
 }
 
-bool Lookups::Wish::is_more_urgent_than(const Wish& other) const {
+bool SourceLookups::Wish::is_more_urgent_than(const Wish& other) const {
   // Under load, servers thus take different files rather than all the same ones.
   if (servers_asked != other.servers_asked) return servers_asked < other.servers_asked;
   return std::tie(requests, last_at) > std::tie(other.requests, other.last_at);
 }
 
-void Lookups::ask(const FileKey& file) {
+void SourceLookups::ask(const FileKey& file) {
   const auto& outcomes = context_.counters.lookups;
   if (!file.has_valid_size()) {
     outcomes.add(Outcome::withheld);
@@ -62,19 +62,20 @@ void Lookups::ask(const FileKey& file) {
   undispatched_.insert(file);
 }
 
-bool Lookups::should_ask(const OutsideServer& server, const FileKey& file, Entry* entry) const {
+bool SourceLookups::should_ask(const OutsideServer& server, const FileKey& file,
+                               Entry* entry) const {
   if (!server.can_ask_for(file)) return false;
   if (entry == nullptr) return true;
   return entry->sources.size() < enough_sources && entry->asking_of(server.id()) == nullptr;
 }
 
-bool Lookups::has_server_left(const FileKey& file) {
+bool SourceLookups::has_server_left(const FileKey& file) {
   Entry* entry = memory_.find(file);
   return std::ranges::any_of(servers_.all(),
                              [&](const auto& server) { return should_ask(*server, file, entry); });
 }
 
-void Lookups::enqueue(const FileKey& file, const Entry* entry) {
+void SourceLookups::enqueue(const FileKey& file, const Entry* entry) {
   Wish& wish = queue_[file];
   wish = {entry != nullptr ? entry->askings.size() : 0, wish.requests + 1, context_.now()};
   if (queue_.size() <= most_queued) return;
@@ -84,7 +85,7 @@ void Lookups::enqueue(const FileKey& file, const Entry* entry) {
   queue_.erase(last);
 }
 
-void Lookups::dispatch() {
+void SourceLookups::dispatch() {
   const bool has_allowance = std::ranges::any_of(servers_.all(), [](const auto& server) {
     return server->is_usable() && server->lookups_left() >= 1;
   });
@@ -109,7 +110,7 @@ void Lookups::dispatch() {
   undispatched_.clear();
 }
 
-void Lookups::dispatch_to(OutsideServer& server) {
+void SourceLookups::dispatch_to(OutsideServer& server) {
   const auto allowed =
       static_cast<std::size_t>(std::clamp<double>(server.lookups_left(), 0, most_queued));
   if (allowed == 0 || !server.is_usable()) return;
@@ -135,7 +136,7 @@ void Lookups::dispatch_to(OutsideServer& server) {
   if (!files.empty()) server.ask_for_sources(files);
 }
 
-void Lookups::take(ServerId server, const protocol::FoundSources& found) {
+void SourceLookups::take(ServerId server, const protocol::FoundSources& found) {
   bool was_asked = false;
   // An answer names no size, so it stands for every size that the server was asked about.
   memory_.visit_from({found.hash, 0}, [&](const FileKey& file, Entry& entry) {
@@ -147,21 +148,21 @@ void Lookups::take(ServerId server, const protocol::FoundSources& found) {
     }
     return true;
   });
-  if (!was_asked) context_.counters.drops.add(Drop::source_unasked, found.sources.size());
+  if (!was_asked) context_.counters.drops.add(DiscardReason::source_unasked, found.sources.size());
   stay_within_budget();
 }
 
-void Lookups::accept(const FileKey& file, Entry& entry, Asking& asking,
-                     std::span<const Source> sources) {
+void SourceLookups::accept(const FileKey& file, Entry& entry, Asking& asking,
+                           std::span<const Source> sources) {
   asking.answered = true;
   const std::size_t known_before = entry.sources.size();
   for (const Source& source : sources) {
-    if (const auto refusal = context_.screen.refuse(source)) {
+    if (const auto refusal = context_.filter.refuse(source)) {
       context_.counters.drops.add(*refusal);
     } else if (std::ranges::count(entry.sources, source.endpoint(), &Source::endpoint) > 0) {
       continue;
     } else if (asking.sources == most_sources_per_server || entry.sources.size() == most_sources) {
-      context_.counters.drops.add(Drop::source_excess);
+      context_.counters.drops.add(DiscardReason::source_excess);
     } else {
       ++asking.sources;
       entry.sources.push_back(source);
@@ -176,7 +177,7 @@ void Lookups::accept(const FileKey& file, Entry& entry, Asking& asking,
   answer(file, news, std::max(left, context_.config.patience), false);
 }
 
-bool Lookups::is_awaited(const Entry& entry) const {
+bool SourceLookups::is_awaited(const Entry& entry) const {
   // Most servers say nothing about a file that they do not know.
   return std::ranges::any_of(entry.askings, [&](const Asking& asking) {
     if (asking.answered || context_.now() >= asking.at + context_.config.patience) return false;
@@ -185,7 +186,7 @@ bool Lookups::is_awaited(const Entry& entry) const {
   });
 }
 
-void Lookups::settle() {
+void SourceLookups::settle() {
   std::erase_if(unsettled_, [&](const FileKey& file) {
     const Entry* entry = memory_.find(file);
     if (entry != nullptr && is_awaited(*entry)) return false;
@@ -194,31 +195,31 @@ void Lookups::settle() {
   });
 }
 
-void Lookups::screen_again() {
+void SourceLookups::filter_again() {
   memory_.visit_from({}, [&](const FileKey&, Entry& entry) {
     std::erase_if(entry.sources, [&](const Source& source) {
-      const auto refusal = context_.screen.refuse(source);
+      const auto refusal = context_.filter.refuse(source);
       if (refusal) context_.counters.drops.add(*refusal);
       return refusal.has_value();
     });
-    // What the old screen dropped, the new one may let through.
+    // What the old filter dropped, the new one may let through.
     if (entry.sources.empty()) entry.fresh_until = std::min(entry.fresh_until, context_.now());
     return true;
   });
 }
 
-void Lookups::answer(const FileKey& file, std::span<const Source> sources, Duration keep_for,
-                     bool settled) {
+void SourceLookups::answer(const FileKey& file, std::span<const Source> sources, Duration keep_for,
+                           bool settled) {
   if (sources.empty() && !settled) return;
   do {
     const auto part = sources.first(std::min(sources.size(), runtime::SourcesAnswer::most_sources));
     sources = sources.subspan(part.size());
-    context_.world.tell_index(encode(runtime::SourcesAnswer{
+    context_.io.tell_index(encode(runtime::SourcesAnswer{
         file, settled && sources.empty(), keep_for, {part.begin(), part.end()}}));
   } while (!sources.empty());
 }
 
-void Lookups::stay_within_budget() {
+void SourceLookups::stay_within_budget() {
   context_.counters.evictions.add(memory_.shrink_to(lifetimes_.room_for_answers()));
 }
 
