@@ -37,7 +37,7 @@ install(FILES systemd/sysusers.conf DESTINATION lib/sysusers.d RENAME paddock.co
 # The configuration is installed as an example, so that an operator's own is never overwritten.
 install(FILES paddock.yaml DESTINATION ${data})
 install(DIRECTORY monitoring ${PROJECT_SOURCE_DIR}/sim/scenarios DESTINATION ${data})
-install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs/ TYPE DOC)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs/ ${PROJECT_SOURCE_DIR}/examples TYPE DOC)
 
 set(package ${CMAKE_INSTALL_LIBDIR}/cmake/paddock)
 set_target_properties(paddock_protocol PROPERTIES EXPORT_NAME protocol)

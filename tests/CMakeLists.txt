@@ -24,5 +24,9 @@ foreach(folder protocol policy runtime index_server cache_peer crawler sim cli)
   paddock_unit_tests(${folder} SOURCES ${sources} LIBRARIES paddock::${folder})
 endforeach()
 
+# The package's tests build the example as a user would. This target lets the lint read it.
+add_library(example OBJECT EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/examples/ed2k-link/main.cpp)
+target_link_libraries(example PRIVATE paddock::protocol paddock_warnings)
+
 add_subdirectory(bench)
 add_subdirectory(fuzz)

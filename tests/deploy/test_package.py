@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from support.files import SharedFile
+from support.files import PART, SharedFile
+from support.manual import MANUAL, broken_links
 from support.site import BIN, SERVICES
 
 pytestmark = pytest.mark.xdist_group("package")
@@ -103,9 +104,30 @@ def test_each_program_has_a_man_page_and_the_scenarios_run(root):
     assert json.loads(compared.stdout)["results"]
 
 
-def test_an_outside_program_builds_against_the_installed_library(tmp_path):
-    prefix, build = tmp_path / "prefix", tmp_path / "build"
-    run("cmake", "--install", BIN.parent, "--prefix", prefix)
+def test_the_whole_manual_is_packaged_and_its_links_resolve(root):
+    folder = root / "usr/share/doc/paddock"
+    pages = [folder / page.relative_to(MANUAL) for page in MANUAL.rglob("*.md")]
+    assert pages and broken_links(pages) == []
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("prefix")
+    run("cmake", "--install", BIN.parent, "--prefix", folder)
+    return folder
+
+
+def test_the_manuals_example_builds_against_the_installed_library(prefix, tmp_path):
+    example, build = prefix / "share/doc/paddock/examples/ed2k-link", tmp_path / "build"
+    run("cmake", "-G", "Ninja", "-S", example, "-B", build, f"-DCMAKE_PREFIX_PATH={prefix}")
+    run("cmake", "--build", build)
+    file = SharedFile("two parts.avi", PART + 1000)
+    (tmp_path / file.name).write_bytes(file.data)
+    assert run(build / "ed2k-link", tmp_path / file.name).stdout == file.link + "\n"
+
+
+def test_an_outside_program_builds_against_the_installed_library(prefix, tmp_path):
+    build = tmp_path / "build"
     (tmp_path / "CMakeLists.txt").write_text(
         """
         cmake_minimum_required(VERSION 3.25)
