@@ -5,6 +5,7 @@ import contextlib
 from support.caching import quick, state_of
 from support.cluster import command, start_sites, usable_caches
 from support.control import SECRET
+from support.databases import query
 from support.fetches import Waiter, fetch_of, wait_for_sources
 from support.files import PART, SharedFile
 from support.peers import Downloader, Seed
@@ -49,6 +50,8 @@ def test_a_fetch_at_one_site_serves_the_others_and_fails_open_for_them(make_nats
     owners_neighbour = Subscriber(south.index)
     assert owners_neighbour.sources(FILM) == [north.cache]
 
+    database = north.data_dir / "cache" / "cache.db"
+    wait_until(lambda: len(query(database, "SELECT 1 FROM downloaders")) == 2, "the stored waiters")
     north.kill("cache")
     wait_for_sources(owners_neighbour, FILM, [seed.source])
     seed.stop_at = None
