@@ -1,5 +1,5 @@
-#include "paddock/index_server/control/list_loader.hpp"
-#include "paddock/index_server/service.hpp"
+#include "paddock/index_server/service/index_service.hpp"
+#include "paddock/index_server/service/rules/list_loader.hpp"
 #include "paddock/policy/settings.hpp"
 #include "paddock/runtime/nats/bus.hpp"
 

@@ -1,6 +1,11 @@
 #pragma once
 
-#include "paddock/index_server/cluster/link/other_sites.hpp"
+#include "paddock/index_server/cluster/caches/known_caches.hpp"
+#include "paddock/index_server/cluster/link/site_messenger.hpp"
+#include "paddock/index_server/cluster/sites/other_sites.hpp"
+#include "paddock/index_server/state/local_caches.hpp"
+#include "paddock/index_server/state/site_settings.hpp"
+#include "paddock/index_server/timing.hpp"
 #include "paddock/runtime/ipc/team_messages.hpp"
 
 namespace paddock::index_server {
@@ -21,7 +26,14 @@ class Erasures {
   using LogEraser = std::function<void(const std::string& subscriber,
                                        std::function<void(std::optional<std::uint64_t>)>)>;
 
-  Erasures(Directory& directory, const OtherSites& sites) : directory_(directory), sites_(sites) {}
+  Erasures(const Now& now, const SiteSettings& settings, const LocalCaches& caches,
+           SiteMessenger& messenger, const OtherSites& other_sites, const KnownCaches& known_caches)
+      : now_(now),
+        settings_(settings),
+        caches_(caches),
+        messenger_(messenger),
+        other_sites_(other_sites),
+        known_caches_(known_caches) {}
 
   void set_log_eraser(LogEraser erase_log) { erase_log_ = std::move(erase_log); }
 
@@ -41,8 +53,12 @@ class Erasures {
   void ask_caches(const std::string& subscriber, std::function<void(const ErasureDone&)> done);
   void ask_sites(const std::string& subscriber, Result so_far, const Done& done);
 
-  Directory& directory_;
-  const OtherSites& sites_;
+  const Now& now_;
+  const SiteSettings& settings_;
+  const LocalCaches& caches_;
+  SiteMessenger& messenger_;
+  const OtherSites& other_sites_;
+  const KnownCaches& known_caches_;
   LogEraser erase_log_;
   std::map<std::uint64_t, Round> rounds_;
   std::uint64_t last_ticket_ = 0;

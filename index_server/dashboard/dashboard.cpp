@@ -54,7 +54,12 @@ Dashboard::Dashboard(const runtime::ServiceContext& context, const runtime::Conf
                      std::function<std::size_t()> count_clients)
     : log_(context.log),
       count_clients_(std::move(count_clients)),
-      history_path_(context.folder / "history.db"),
+      history_(
+          context.folder / "history.db",
+          [this](const char* cause, const std::string& kept_as) {
+            log_.warning("{}; it is kept as {}, and a new history begins", cause, kept_as);
+          },
+          [](const std::filesystem::path& path) { return TrafficHistory(path, unix_time_ms()); }),
       cache_(context.loop, context.secret.admin_token()),
       crawler_(context.loop, context.secret.admin_token()),
       sampler_(context.loop, [this] { sample(); }),
@@ -86,9 +91,8 @@ void Dashboard::serve_history(runtime::AdminServer& admin) {
     }
     worker_.submit(
         [this, range, reply] {
-          use_history([&](History& history) {
-            reply(HttpResponse::json(history_json(history, range, unix_time_ms())));
-          });
+          history_.renewing(
+              [&] { reply(HttpResponse::json(history_json(*history_, range, unix_time_ms()))); });
           return runtime::Worker::Then();
         },
         [reply](const std::string& cause) { reply(HttpResponse::text(cause + '\n', 500)); });
@@ -106,7 +110,7 @@ void Dashboard::store(const std::optional<CacheReading>& cache) {
   if (worker_.pending() >= most_history_jobs) return;
   worker_.submit(
       [this, cache, now = unix_time_ms(), clients = count_clients_()] {
-        use_history([&](History& history) { history.add(now, clients, cache); });
+        history_.renewing([&] { history_->add(now, clients, cache); });
         return [this] { last_failure_.clear(); };
       },
       [this](const std::string& cause) {
@@ -114,18 +118,6 @@ void Dashboard::store(const std::optional<CacheReading>& cache) {
           log_.error("the dashboard's history is not being kept: {}", cause);
         }
       });
-}
-
-void Dashboard::use_history(const std::function<void(History&)>& use) {
-  try {
-    use(history_ ? *history_ : history_.emplace(history_path_, unix_time_ms()));
-  } catch (const runtime::DatabaseError& error) {
-    if (!error.is_damage()) throw;
-    history_.reset();
-    log_.warning("{}; it is kept as {}, and a new history begins", error.what(),
-                 runtime::set_aside_database(history_path_).string());
-    use(history_.emplace(history_path_, unix_time_ms()));
-  }
 }
 
 }  // namespace paddock::index_server

@@ -1,9 +1,10 @@
 #pragma once
 
-#include "paddock/index_server/dashboard/history.hpp"
+#include "paddock/index_server/dashboard/traffic_history.hpp"
 #include "paddock/runtime/admin/async_admin_client.hpp"
 #include "paddock/runtime/loop/timer.hpp"
 #include "paddock/runtime/service/service.hpp"
+#include "paddock/runtime/storage/renewable_store.hpp"
 
 namespace paddock::index_server {
 
@@ -19,13 +20,11 @@ class Dashboard {
   void serve_history(runtime::AdminServer& admin);
   void sample();
   void store(const std::optional<CacheReading>& cache);
-  /// Opens the file if need be, and replaces a damaged one. For the worker's thread alone.
-  void use_history(const std::function<void(History&)>& use);
 
   runtime::Log& log_;
   std::function<std::size_t()> count_clients_;
-  std::filesystem::path history_path_;
-  std::optional<History> history_;
+  /// For the worker's thread alone.
+  runtime::RenewableStore<TrafficHistory> history_;
   std::string last_failure_;
   runtime::AsyncAdminClient cache_;
   runtime::AsyncAdminClient crawler_;

@@ -39,17 +39,17 @@ std::optional<CacheReading> parse_cache_status(std::string_view status) {
   }
 }
 
-std::string history_json(History& history, const HistoryRange& range, std::int64_t now_ms) {
+std::string history_json(TrafficHistory& history, const HistoryRange& range, std::int64_t now_ms) {
   nlohmann::ordered_json json;
   json["range"] = range.name;
   json["span_seconds"] = range.span;
   json["step_seconds"] = range.step;
   json["time"] = history_time(now_ms / 1000);
-  const History::Totals totals = history.totals();
+  const TrafficHistory::Totals totals = history.totals();
   json["totals"]["since"] = history_time(totals.since);
   put_traffic(json["totals"], totals.traffic);
   json["points"] = nlohmann::ordered_json::array();
-  for (const History::Point& point : history.points(range, now_ms)) {
+  for (const TrafficHistory::Point& point : history.points(range, now_ms)) {
     nlohmann::ordered_json& row = json["points"].emplace_back();
     row["time"] = history_time(point.time);
     row["clients"] = point.mean_clients;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "paddock/index_server/dashboard/history.hpp"
+#include "paddock/index_server/dashboard/traffic_history.hpp"
 
 namespace paddock::index_server {
 
@@ -8,6 +8,6 @@ namespace paddock::index_server {
 std::optional<CacheReading> parse_cache_status(std::string_view status);
 
 /// The answer of /api/v1/history.
-std::string history_json(History& history, const HistoryRange& range, std::int64_t now_ms);
+std::string history_json(TrafficHistory& history, const HistoryRange& range, std::int64_t now_ms);
 
 }  // namespace paddock::index_server

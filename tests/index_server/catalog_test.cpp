@@ -1,4 +1,4 @@
-#include "paddock/index_server/catalog/catalog.hpp"
+#include "paddock/index_server/state/catalog/catalog.hpp"
 
 #include <gmock/gmock.h>
 
@@ -7,7 +7,7 @@
 #include <random>
 #include <set>
 
-#include "paddock/index_server/search/scan.hpp"
+#include "paddock/index_server/requests/search/scan.hpp"
 
 namespace paddock::index_server {
 namespace {

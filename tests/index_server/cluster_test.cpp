@@ -3,7 +3,7 @@
 #include <list>
 #include <random>
 
-#include "paddock/index_server/core/index.hpp"
+#include "paddock/index_server/index.hpp"
 #include "paddock/runtime/auth/secret.hpp"
 #include "paddock/runtime/config/config.hpp"
 #include "paddock/runtime/system/log.hpp"
@@ -44,7 +44,7 @@ class JoinedIndexes : public testing::Test {
     Gateway(JoinedIndexes& world, std::uint8_t number)
         : index({world.log, metrics, world.secret, [&world] { return world.now; },
                  [number](protocol::MutableByteView out) { std::ranges::fill(out, 2 * number); },
-                 [](const ReturnPath&, ByteView) {}, [](const SourceRequest&) {}, [] {},
+                 [](const ReturnPath&, ByteView) {}, [](const RequestRecord&) {}, [] {},
                  [&world](SiteId to, Bytes message, bool) {
                    world.in_flight.emplace_back(to, std::move(message));
                    return true;
@@ -80,7 +80,7 @@ class JoinedIndexes : public testing::Test {
     for (const TimePoint end = now + time; now < end; now += tick_period) {
       for (Gateway& gateway : gateways) {
         gateway.say(gateway.cache, encode(runtime::CacheState{.has_room = true}));
-        OtherSites& sites = gateway.index.cluster().sites();
+        OtherSites& sites = gateway.index.other_sites();
         for (const Endpoint cache : sites.endpoints_to_probe()) sites.set_reachable(cache, true);
         gateway.index.tick();
         while (gateway.index.work()) {
@@ -92,7 +92,7 @@ class JoinedIndexes : public testing::Test {
 
   void deliver(SiteId to, const Bytes& message) {
     for (Gateway& gateway : gateways) {
-      const bool is_meant = to == SiteId::everyone || to == gateway.index.directory().line.self();
+      const bool is_meant = to == SiteId::everyone || to == gateway.index.messenger().self();
       if (is_meant && random() % 100 >= percent_lost) gateway.index.cluster().receive(message);
     }
   }
@@ -156,9 +156,8 @@ TEST_F(JoinedIndexes, ASiteThatJoinsTakesOnlyItsShareAndAllAgreeOnIt) {
   const auto winners = [&] {
     std::vector<CacheId> ids;
     for (std::uint32_t number = 0; number < 2000; ++number) {
-      ids.push_back(gateways.front().index.directory().roster.first_winner(placed_file(number)).id);
-      EXPECT_EQ(gateways.back().index.directory().roster.first_winner(placed_file(number)).id,
-                ids.back());
+      ids.push_back(gateways.front().index.ranking().first_winner(placed_file(number)).id);
+      EXPECT_EQ(gateways.back().index.ranking().first_winner(placed_file(number)).id, ids.back());
     }
     return ids;
   };
@@ -194,16 +193,16 @@ TEST_F(JoinedIndexes, ACacheThatIsLeftAloneHearsOnlyTheRequestsSinceThen) {
   }
 }
 
-TEST(Roster, PassesOverACacheThatIsTooSmallForTheFile) {
-  Roster roster(false);
-  roster.set_own({{CacheId{1}, 999}, {CacheId{2}, 1000}});
+TEST(CacheRanking, PassesOverACacheThatIsTooSmallForTheFile) {
+  CacheRanking ranking(false);
+  ranking.set_own({{CacheId{1}, 999}, {CacheId{2}, 1000}});
   for (std::uint32_t number = 0; number < 50; ++number) {
-    EXPECT_EQ(roster.first_winner(placed_file(number)).id, CacheId{2});
+    EXPECT_EQ(ranking.first_winner(placed_file(number)).id, CacheId{2});
   }
 }
 
-TEST(Fetches, ALaterCacheWaitsUntilTheEarlierStopsAskingOrItsOwnPatienceEnds) {
-  Fetches fetches;
+TEST(FetchTracker, ALaterCacheWaitsUntilTheEarlierStopsAskingOrItsOwnPatienceEnds) {
+  FetchTracker fetches;
   fetches.set_interval(15min);
   const FileKey file = placed_file(1);
   const TimePoint start{1h};
@@ -239,15 +238,14 @@ TEST_F(JoinedIndexes, HoldingsComeRightAfterLostMessages) {
     pass(3s);
     for (std::uint32_t number = 0; number < files; ++number) {
       for (Gateway& gateway : gateways) {
-        ASSERT_EQ(gateway.index.directory().is_served_by_any_cache(placed_file(number)),
-                  held.contains(number));
+        ASSERT_EQ(gateway.index.group().serves(placed_file(number)), held.contains(number));
       }
     }
   }
 }
 
 TEST_F(JoinedIndexes, ASnapshotOfManyPartsReachesANewSite) {
-  constexpr std::uint32_t files = Stock::most_entries + 500;
+  constexpr std::uint32_t files = SiteUpdate::most_entries + 500;
   protocol::OfferFiles offer;
   for (std::uint32_t number = 0; number < files; ++number) {
     offer.files.push_back({placed_file(number), "a"});
@@ -256,7 +254,7 @@ TEST_F(JoinedIndexes, ASnapshotOfManyPartsReachesANewSite) {
   }
   add_gateway();
   for (const std::uint32_t number : {0U, files - 1}) {
-    EXPECT_EQ(gateways.back().index.directory().roster.holders_elsewhere(placed_file(number)), 1);
+    EXPECT_EQ(gateways.back().index.ranking().holders_elsewhere(placed_file(number)), 1);
   }
 }
 
@@ -281,11 +279,11 @@ TEST(SiteMessages, SurviveTheWireAndEveryCutIsAnError) {
                    {cache},
                    {{file, 7ms}},
                    {{CacheLogin{8}, file, true}}},
-      Stock{1, 2, 3, {{CacheLogin{4}, file, true}}, {{{5}, "001", "447"}}},
+      SiteUpdate{1, 2, 3, {{CacheLogin{4}, file, true}}, {{{5}, "001", "447"}}},
       SnapshotWanted{},
-      Farewell{},
-      Counts{{{CacheId{1}, true, file, 2, 3, 4, 5, "film"}}},
-      Call{{1}, {{2}}, source},
+      SiteLeaving{},
+      RequestCounts{{{CacheId{1}, true, file, 2, 3, 4, 5, "film"}}},
+      RemoteCallback{{1}, {{2}}, source},
       SearchWanted{{protocol::Keywords{"film"}}},
       SearchFound{},
       SourcesWanted{file},

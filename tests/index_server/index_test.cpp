@@ -1,11 +1,11 @@
-#include "paddock/index_server/core/index.hpp"
+#include "paddock/index_server/index.hpp"
 
 #include <gmock/gmock.h>
 
 #include <list>
 #include <set>
 
-#include "paddock/index_server/clients/session.hpp"
+#include "paddock/index_server/requests/sessions/session.hpp"
 #include "paddock/runtime/auth/secret.hpp"
 #include "paddock/runtime/config/config.hpp"
 #include "paddock/runtime/system/log.hpp"
@@ -95,7 +95,7 @@ class IndexTest : public testing::Test {
   std::list<Party> parties;
   Index index{{log, metrics, secret, [this] { return now; },
                [](protocol::MutableByteView out) { std::ranges::fill(out, 7); },
-               [](const ReturnPath&, ByteView) {}, [](const SourceRequest&) {}, [] {}},
+               [](const ReturnPath&, ByteView) {}, [](const RequestRecord&) {}, [] {}},
               config};
 };
 
@@ -165,10 +165,10 @@ TEST_F(IndexTest, SlowSourcesOnlyFillTheRoomThatFastOnesLeave) {
   for (std::uint64_t i = 0; i < 600; ++i) {
     const Party& party = offering(join());
     if (i % 4 == 0) fast.insert(party.id);
-    index.account({.kind = AccountingRecord::Kind::start,
-                   .context = ContextKey{i},
-                   .address = party.id.address(),
-                   .access = i % 4 == 0 ? Access::fast : Access::slow});
+    index.accounting().account({.kind = AccountingRecord::Kind::start,
+                                .context = ContextKey{i},
+                                .address = party.id.address(),
+                                .access = i % 4 == 0 ? Access::fast : Access::slow});
   }
   const Ids sources = ask(join());
   ASSERT_EQ(sources.size(), 200);
@@ -179,10 +179,10 @@ TEST_F(IndexTest, AStartClosesOnlyClientsThatCameLongBeforeIt) {
   const auto is_kept_by = [&](AccountingRecord::Kind kind, Duration wait, Duration delay = {}) {
     const Party& party = join();
     pass(wait);
-    index.account({.kind = kind,
-                   .context = ContextKey{parties.size()},
-                   .address = party.id.address(),
-                   .delay = delay});
+    index.accounting().account({.kind = kind,
+                                .context = ContextKey{parties.size()},
+                                .address = party.id.address(),
+                                .delay = delay});
     return party.client != nullptr;
   };
   EXPECT_TRUE(is_kept_by(AccountingRecord::Kind::start, 2s));
@@ -307,7 +307,7 @@ struct Pipe final : Transport {
 
 TEST_F(IndexTest, AnObfuscatedLinkLogsInEvenByteByByte) {
   Pipe pipe;
-  Session session(index, pipe, protocol::localhost, protocol::localhost);
+  Session session(index.sessions(), pipe, protocol::localhost, protocol::localhost);
   auto channel = protocol::Channel::dial_server_obfuscated(
       {}, [](protocol::MutableByteView out) { std::ranges::fill(out, 9); });
   ClientId id;
@@ -325,7 +325,7 @@ TEST_F(IndexTest, AnObfuscatedLinkLogsInEvenByteByByte) {
 
 TEST_F(IndexTest, ABurstOfSearchesIsTakenInTurns) {
   Pipe pipe;
-  Session session(index, pipe, protocol::localhost, protocol::localhost);
+  Session session(index.sessions(), pipe, protocol::localhost, protocol::localhost);
   Bytes burst = encode(protocol::Login{});
   for (int i = 0; i < 100; ++i) {
     protocol::append(burst, encode(protocol::Search{{protocol::Keywords{"word"}}}));
@@ -333,19 +333,19 @@ TEST_F(IndexTest, ABurstOfSearchesIsTakenInTurns) {
   session.receive(burst);
   std::ranges::fill(burst, 0);
   EXPECT_FALSE(pipe.is_reading);
-  EXPECT_LT(index.directory().counters.searches.value(), 50);
+  EXPECT_LT(index.counters().searches.value(), 50);
   while (std::exchange(pipe.wants_turn, false)) session.resume();
   EXPECT_TRUE(pipe.is_reading);
-  EXPECT_EQ(index.directory().counters.searches.value(), 100);
+  EXPECT_EQ(index.counters().searches.value(), 100);
 }
 
 TEST_F(IndexTest, InABusyTurnLargeInputWaitsAndSmallInputDoesNot) {
   std::array<Pipe, 2> pipes;
-  Session large(index, pipes[0], protocol::localhost, protocol::localhost);
-  Session small(index, pipes[1], protocol::localhost, protocol::localhost);
+  Session large(index.sessions(), pipes[0], protocol::localhost, protocol::localhost);
+  Session small(index.sessions(), pipes[1], protocol::localhost, protocol::localhost);
   Bytes long_login = encode(protocol::Login{.nick = std::string(1000, 'n')});
   Bytes short_login = encode(protocol::Login{.user = {{1}}});
-  index.directory().turn_effort.add(now, 1'000'000);
+  index.sessions().turn_effort.add(now, 1'000'000);
   large.receive(long_login);
   small.receive(short_login);
   EXPECT_TRUE(pipes[0].written.empty() && pipes[0].wants_turn);
@@ -363,7 +363,7 @@ TEST_F(IndexTest, UnfinishedPacketsTogetherStayWithinABudget) {
   most_of_an_offer.resize(490'000);
   for (Pipe& pipe : pipes) {
     const Ipv4 address{0x0A000000 + static_cast<std::uint32_t>(sessions.size())};
-    Session& session = sessions.emplace_back(index, pipe, address, protocol::localhost);
+    Session& session = sessions.emplace_back(index.sessions(), pipe, address, protocol::localhost);
     Bytes login = encode(protocol::Login{});
     session.receive(login);
     now += 1ms;
@@ -372,9 +372,9 @@ TEST_F(IndexTest, UnfinishedPacketsTogetherStayWithinABudget) {
   }
   EXPECT_FALSE(pipes.front().is_closed);
   EXPECT_TRUE(pipes.back().is_closed);
-  EXPECT_LE(index.directory().buffered_bytes, 128 << 20);
+  EXPECT_LE(index.sessions().buffered_bytes, 128 << 20);
   sessions.clear();
-  EXPECT_EQ(index.directory().buffered_bytes, 0);
+  EXPECT_EQ(index.sessions().buffered_bytes, 0);
 }
 
 }  // namespace

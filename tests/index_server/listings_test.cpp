@@ -1,4 +1,4 @@
-#include "paddock/index_server/publications/listings.hpp"
+#include "paddock/index_server/state/rules/listings.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,7 +1,6 @@
-#include "paddock/index_server/control/lists.hpp"
-
 #include <gmock/gmock.h>
 
+#include "paddock/index_server/service/rules/list_files.hpp"
 #include "paddock/runtime/config/config.hpp"
 #include "support/error_text.hpp"
 #include "support/scratch_folder.hpp"

@@ -1,4 +1,4 @@
-#include "paddock/index_server/demand/popularity.hpp"
+#include "paddock/index_server/state/popularity.hpp"
 
 #include <gmock/gmock.h>
 

@@ -1,10 +1,10 @@
-#include "paddock/index_server/presence/presence.hpp"
+#include "paddock/index_server/state/presence/presence.hpp"
 
 #include <gmock/gmock.h>
 
 #include <random>
 
-#include "paddock/index_server/presence/radius.hpp"
+#include "paddock/index_server/service/radius/radius.hpp"
 #include "paddock/protocol/wire/reader.hpp"
 
 namespace paddock::index_server {

@@ -1,14 +1,12 @@
 #include "paddock/index_server/cluster/caches/demand_router.hpp"
 
-#include "paddock/index_server/demand/supply.hpp"
-
 namespace paddock::index_server {
 namespace {
 
-Count with_supply(Count count, const Supply& supply) {
+RequestCount with_supply(RequestCount count, const Supply& supply) {
   count.sources = supply.sources;
   count.outside_sources = supply.outside_sources;
-  count.name = protocol::truncate_utf8(supply.name, Counts::longest_name);
+  count.name = protocol::truncate_utf8(supply.name, RequestCounts::longest_name);
   return count;
 }
 
@@ -19,71 +17,69 @@ std::uint32_t dealt(std::uint64_t end, std::size_t place, std::size_t copies) {
 
 }  // namespace
 
-DemandRouter::DemandRouter(Directory& directory)
-    : directory_(directory), totals_(directory.now(), directory.popularity.interval_length()) {}
-
 void DemandRouter::tick() {
-  if (totals_.interval() != directory_.popularity.interval()) {
-    totals_.go_to_interval(directory_.popularity.interval());
-    directory_.hearsay.start_interval();
+  if (totals_.interval() != popularity_.interval()) {
+    totals_.go_to_interval(popularity_.interval());
+    reported_supply_.start_interval();
   }
   // Once a tick, so that one message serves many requests.
   is_routing_ = true;
-  if (work()) directory_.surroundings.wake();
+  if (work()) wake_();
   flush();
 }
 
 bool DemandRouter::work() {
-  if (!std::exchange(is_routing_, false) || !directory_.roster.shares_out()) return false;
-  const auto report = directory_.popularity.next_report(Counts::most_entries);
+  if (!std::exchange(is_routing_, false) || !ranking_.shares_out()) return false;
+  const auto report = popularity_.next_report(RequestCounts::most_entries);
   if (!report) return false;
   for (const Popularity::Tally& tally : report->tallies) {
-    const Count count{.file = tally.file,
-                      .requests = tally.requests - tally.reported_requests,
-                      .repeats = tally.repeats - tally.reported_repeats};
-    const Roster::Member& winner = directory_.roster.first_winner(tally.file);
+    const RequestCount count{.file = tally.file,
+                             .requests = tally.requests - tally.reported_requests,
+                             .repeats = tally.repeats - tally.reported_repeats};
+    const CacheRanking::Member& winner = ranking_.first_winner(tally.file);
     if (winner.is_here()) {
       sum_up({winner.id, false, count.file, count.requests, count.repeats});
     } else {
-      route(with_supply(count, supply_of(directory_, count.file, Witness::this_site)), winner);
+      route(with_supply(count, supply_.of(count.file, SupplyScope::this_site)), winner);
     }
   }
-  is_routing_ = report->tallies.size() == Counts::most_entries;
+  is_routing_ = report->tallies.size() == RequestCounts::most_entries;
   return is_routing_;
 }
 
-void DemandRouter::receive(const Counts& counts) {
-  for (const Count& count : counts.counts) {
-    if (!count.file.has_valid_size() || directory_.cache_with(count.cache) == nullptr) continue;
-    directory_.hearsay.note(count);
+void DemandRouter::receive(const RequestCounts& counts) {
+  for (const RequestCount& count : counts.counts) {
+    if (!count.file.has_valid_size() || caches_.with(count.cache) == nullptr) continue;
+    reported_supply_.note(count);
     count.is_share ? give(count) : sum_up(count);
   }
 }
 
-void DemandRouter::route(Count count, const Roster::Member& to) {
+void DemandRouter::route(RequestCount count, const CacheRanking::Member& to) {
   count.cache = to.id;
   if (to.is_here()) return give(count);
-  std::vector<Count>& batch = unsent_[to.site].counts;
+  std::vector<RequestCount>& batch = unsent_[to.site].counts;
   batch.push_back(std::move(count));
-  if (batch.size() >= Counts::most_entries) flush();
+  if (batch.size() >= RequestCounts::most_entries) flush();
 }
 
-void DemandRouter::sum_up(const Count& count) {
+void DemandRouter::sum_up(const RequestCount& count) {
   const std::uint64_t before = totals_.requests(count.file);
   totals_.add(count.file, count.requests, count.repeats);
   const std::size_t copies = copies_of(count.file);
   if (copies == 1) return give(count);
 
   // Another site may rank the caches otherwise for a moment. The one that it chose comes first.
-  auto winners = directory_.roster.winners(count.file);
-  std::stable_partition(winners.begin(), winners.end(),
-                        [&](const Roster::Member* member) { return member->id == count.cache; });
-  const Supply supply = supply_of(directory_, count.file, Witness::any_site);
+  auto winners = ranking_.winners(count.file);
+  std::stable_partition(winners.begin(), winners.end(), [&](const CacheRanking::Member* member) {
+    return member->id == count.cache;
+  });
+  const Supply supply = supply_.of(count.file, SupplyScope::any_site);
   for (std::size_t place = 0; place < copies; ++place) {
     const auto part_of = [&](std::uint32_t amount) {
       return dealt(before + amount, place, copies) - dealt(before, place, copies);
     };
-    const Count share{{}, true, count.file, part_of(count.requests), part_of(count.repeats)};
+    const RequestCount share{{}, true, count.file, part_of(count.requests), part_of(count.repeats)};
     if (share.requests > 0 || place == 0) route(with_supply(share, supply), *winners[place]);
   }
 }
@@ -91,22 +87,22 @@ void DemandRouter::sum_up(const Count& count) {
 std::size_t DemandRouter::copies_of(const FileKey& file) const {
   const std::uint32_t requests = std::max(totals_.requests(file), totals_.previous_requests(file));
   const std::size_t copies =
-      policy::copies_for(requests, directory_.cluster.requests_per_copy, directory_.roster.size());
+      policy::copies_for(requests, settings_.cluster.requests_per_copy, ranking_.size());
   // Further copies wait for the first, so that the file leaves its handset once.
-  return copies > 1 && directory_.is_served_by_any_cache(file) ? copies : 1;
+  return copies > 1 && group_.serves(file) ? copies : 1;
 }
 
-void DemandRouter::give(const Count& share) {
-  CacheStatus* cache = directory_.cache_with(share.cache);
+void DemandRouter::give(const RequestCount& share) {
+  CacheStatus* cache = caches_.with(share.cache);
   if (cache == nullptr) return;
-  if (!directory_.share_of(*cache).add(share.file, share.requests, share.repeats)) {
-    directory_.counters.drops.add(Drop::popularity_full);
+  if (!caches_.share_of(*cache).add(share.file, share.requests, share.repeats)) {
+    counters_.drops.add(Drop::popularity_full);
   }
 }
 
 void DemandRouter::flush() {
   for (auto& [site, counts] : std::exchange(unsent_, {})) {
-    directory_.line.send(site, std::move(counts));
+    messenger_.send(site, std::move(counts));
   }
 }
 

@@ -1,6 +1,15 @@
 #pragma once
 
-#include "paddock/index_server/core/directory.hpp"
+#include "paddock/index_server/cluster/caches/cache_ranking.hpp"
+#include "paddock/index_server/cluster/caches/reported_supply.hpp"
+#include "paddock/index_server/cluster/link/site_messenger.hpp"
+#include "paddock/index_server/requests/cache_group.hpp"
+#include "paddock/index_server/requests/sources/supply.hpp"
+#include "paddock/index_server/state/counters.hpp"
+#include "paddock/index_server/state/local_caches.hpp"
+#include "paddock/index_server/state/popularity.hpp"
+#include "paddock/index_server/state/site_settings.hpp"
+#include "paddock/index_server/timing.hpp"
 
 namespace paddock::index_server {
 
@@ -9,24 +18,46 @@ namespace paddock::index_server {
 /// among the first few winners, and each strategy weighs its share against its other files.
 class DemandRouter {
  public:
-  explicit DemandRouter(Directory& directory);
+  DemandRouter(const Wake& wake, const SiteSettings& settings, const Counters& counters,
+               Popularity& popularity, LocalCaches& caches, const SiteMessenger& messenger,
+               const CacheRanking& ranking, ReportedSupply& reported_supply,
+               const CacheGroup& group, const SupplyCounter& supply)
+      : wake_(wake),
+        settings_(settings),
+        counters_(counters),
+        popularity_(popularity),
+        caches_(caches),
+        messenger_(messenger),
+        ranking_(ranking),
+        reported_supply_(reported_supply),
+        group_(group),
+        supply_(supply) {}
 
-  void receive(const Counts& counts);
+  void receive(const RequestCounts& counts);
   void tick();
   /// Passes on some of this site's new requests. False if none are left.
   bool work();
 
  private:
-  void route(Count count, const Roster::Member& to);
-  void sum_up(const Count& count);
+  void route(RequestCount count, const CacheRanking::Member& to);
+  void sum_up(const RequestCount& count);
   std::size_t copies_of(const FileKey& file) const;
-  void give(const Count& share);
+  void give(const RequestCount& share);
   void flush();
 
-  Directory& directory_;
+  const Wake& wake_;
+  const SiteSettings& settings_;
+  const Counters& counters_;
+  Popularity& popularity_;
+  LocalCaches& caches_;
+  const SiteMessenger& messenger_;
+  const CacheRanking& ranking_;
+  ReportedSupply& reported_supply_;
+  const CacheGroup& group_;
+  const SupplyCounter& supply_;
   /// Of all sites, for the files that a cache here wins.
-  Popularity totals_;
-  std::map<SiteId, Counts> unsent_;
+  Popularity totals_{TimePoint(), popularity_.interval_length()};
+  std::map<SiteId, RequestCounts> unsent_;
   bool is_routing_ = false;
 };
 

@@ -1,7 +1,12 @@
 #pragma once
 
-#include "paddock/index_server/cluster/rules/rule_version.hpp"
-#include "paddock/index_server/core/directory.hpp"
+#include "paddock/index_server/cluster/caches/cache_ranking.hpp"
+#include "paddock/index_server/cluster/caches/fetch_tracker.hpp"
+#include "paddock/index_server/state/catalog/catalog.hpp"
+#include "paddock/index_server/state/local_caches.hpp"
+#include "paddock/index_server/state/rules/rule_version.hpp"
+#include "paddock/index_server/state/rules/rules.hpp"
+#include "paddock/index_server/timing.hpp"
 
 namespace paddock::index_server {
 
@@ -9,7 +14,14 @@ namespace paddock::index_server {
 /// let go of each that was unpinned anywhere.
 class PinOrders {
  public:
-  explicit PinOrders(Directory& directory) : directory_(directory) {}
+  PinOrders(const Now& now, const Rules& rules, const Catalog& catalog, const LocalCaches& caches,
+            const CacheRanking& ranking, FetchTracker& fetches)
+      : now_(now),
+        rules_(rules),
+        catalog_(catalog),
+        caches_(caches),
+        ranking_(ranking),
+        fetches_(fetches) {}
 
   /// `age` is the time since the pin was made or ended.
   void set(const RuleVersion& pin, Duration age);
@@ -21,7 +33,12 @@ class PinOrders {
   void give(const RuleVersion& pin) const;
   const CacheStatus* keeper_of(const FileKey& file) const;
 
-  Directory& directory_;
+  const Now& now_;
+  const Rules& rules_;
+  const Catalog& catalog_;
+  const LocalCaches& caches_;
+  const CacheRanking& ranking_;
+  FetchTracker& fetches_;
   std::map<FileHash, RuleVersion> pins_;
   std::optional<TimePoint> repeat_at_;
 };

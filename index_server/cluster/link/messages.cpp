@@ -71,7 +71,7 @@ void write_fields(Writer& out, const Announcement& site) {
   });
 }
 
-Stock read_stock(Reader& in) {
+SiteUpdate read_site_update(Reader& in) {
   const auto read_change = [&] {
     return FileChange{CacheLogin{in.u64()}, read_key(in), in.u8() != 0};
   };
@@ -81,24 +81,24 @@ Stock read_stock(Reader& in) {
   return {in.u64(), in.u32(), in.u32(), read_list(in, read_change), read_list(in, read_holder)};
 }
 
-void write_fields(Writer& out, const Stock& stock) {
-  out.u64(stock.sequence).u32(stock.part).u32(stock.parts);
-  write_list(out, stock.files, [&](const FileChange& change) {
+void write_fields(Writer& out, const SiteUpdate& update) {
+  out.u64(update.sequence).u32(update.part).u32(update.parts);
+  write_list(out, update.files, [&](const FileChange& change) {
     write_key(out.u64(static_cast<std::uint64_t>(change.cache)), change.file);
     out.u8(change.is_held ? 1 : 0);
   });
-  write_list(out, stock.holders, [&](const runtime::AddressHolder& holder) {
+  write_list(out, update.holders, [&](const runtime::AddressHolder& holder) {
     out.address(holder.address).text(holder.imsi).text(holder.msisdn);
   });
 }
 
-Count read_count(Reader& in) {
+RequestCount read_count(Reader& in) {
   return {CacheId{in.u64()}, in.u8() != 0, read_key(in), in.u32(),
           in.u32(),          in.u32(),     in.u32(),     in.text()};
 }
 
-void write_fields(Writer& out, const Counts& counts) {
-  write_list(out, counts.counts, [&](const Count& count) {
+void write_fields(Writer& out, const RequestCounts& counts) {
+  write_list(out, counts.counts, [&](const RequestCount& count) {
     out.u64(static_cast<std::uint64_t>(count.cache)).u8(count.is_share ? 1 : 0);
     write_key(out, count.file).u32(count.requests).u32(count.repeats);
     out.u32(count.sources).u32(count.outside_sources).text(count.name);
@@ -116,9 +116,9 @@ SearchFound read_search_found(Reader& in) {
 }
 
 void write_fields(Writer& /*out*/, const SnapshotWanted& /*wish*/) {}
-void write_fields(Writer& /*out*/, const Farewell& /*farewell*/) {}
+void write_fields(Writer& /*out*/, const SiteLeaving& /*leaving*/) {}
 
-void write_fields(Writer& out, const Call& call) {
+void write_fields(Writer& out, const RemoteCallback& call) {
   runtime::write_full_source(out.u32(call.id.value).digest(call.user), call.requester);
 }
 
@@ -157,11 +157,11 @@ void write_fields(Writer& out, const FetchNote& note) {
 std::optional<SiteMessage> read_site_message(Reader& in) {
   switch (in.u8()) {
     case 0: return read_announcement(in);
-    case 1: return read_stock(in);
+    case 1: return read_site_update(in);
     case 2: return SnapshotWanted{};
-    case 3: return Farewell{};
-    case 4: return Counts{read_list(in, [&] { return read_count(in); })};
-    case 5: return Call{{in.u32()}, in.digest<UserHash>(), runtime::read_full_source(in)};
+    case 3: return SiteLeaving{};
+    case 4: return RequestCounts{read_list(in, [&] { return read_count(in); })};
+    case 5: return RemoteCallback{{in.u32()}, in.digest<UserHash>(), runtime::read_full_source(in)};
     case 6: return SearchWanted{protocol::read_search_expression(in)};
     case 7: return read_search_found(in);
     case 8: return SourcesWanted{read_key(in)};
@@ -175,12 +175,6 @@ std::optional<SiteMessage> read_site_message(Reader& in) {
 }
 
 }  // namespace
-
-CacheId cache_id_of(const UserHash& user) {
-  Reader halves(user.bytes);
-  const std::uint64_t first = halves.u64();
-  return CacheId{first ^ (halves.u64() * 0x9E3779B97F4A7C15)};
-}
 
 std::optional<Envelope> decode_envelope(ByteView bytes) {
   Reader in(bytes);

@@ -2,6 +2,7 @@
 
 #include <variant>
 
+#include "paddock/index_server/state/cache_id.hpp"
 #include "paddock/index_server/vocabulary.hpp"
 #include "paddock/protocol/server/search_expression.hpp"
 #include "paddock/runtime/ipc/cache_messages.hpp"
@@ -14,10 +15,6 @@ namespace paddock::index_server {
 
 /// Drawn at each start of an index, so no two sites share one, whatever their names.
 enum class SiteId : std::uint64_t { everyone = 0 };
-
-/// Outlasts restarts, so that a cache wins the same files again.
-enum class CacheId : std::uint64_t {};
-CacheId cache_id_of(const protocol::UserHash& user);
 
 /// Names one login of a cache at its index. The cache offers all its files again with each.
 enum class CacheLogin : std::uint64_t {};
@@ -55,7 +52,7 @@ struct ServedFetch {
 struct Announcement {
   std::string name;
   std::string version;
-  /// That of the site's last Stock.
+  /// That of the site's last SiteUpdate.
   std::uint64_t sequence = 0;
   std::uint64_t clients = 0;
   std::uint64_t files = 0;
@@ -79,7 +76,7 @@ struct FileChange {
 
 /// To everyone: what a site's caches hold, and who has its addresses. An update has the next
 /// sequence number. A snapshot has the last one again, and comes in parts.
-struct Stock {
+struct SiteUpdate {
   static constexpr std::size_t most_entries = 10'000;
 
   std::uint64_t sequence = 0;
@@ -89,7 +86,7 @@ struct Stock {
   std::vector<FileChange> files;
   std::vector<runtime::AddressHolder> holders;
 
-  bool operator==(const Stock&) const = default;
+  bool operator==(const SiteUpdate&) const = default;
 };
 
 /// From a site that has missed an update.
@@ -97,12 +94,12 @@ struct SnapshotWanted {
   bool operator==(const SnapshotWanted&) const = default;
 };
 
-struct Farewell {
-  bool operator==(const Farewell&) const = default;
+struct SiteLeaving {
+  bool operator==(const SiteLeaving&) const = default;
 };
 
 /// Requests that have not been told before, for the site of `cache`.
-struct Count {
+struct RequestCount {
   CacheId cache{};
   /// The first winner has summed them already, and wants a further copy in `cache`.
   bool is_share = false;
@@ -115,25 +112,25 @@ struct Count {
   std::uint32_t outside_sources = 0;
   std::string name;
 
-  bool operator==(const Count&) const = default;
+  bool operator==(const RequestCount&) const = default;
 };
 
-struct Counts {
+struct RequestCounts {
   static constexpr std::size_t most_entries = 500;
   static constexpr std::size_t longest_name = 1000;
 
-  std::vector<Count> counts;
+  std::vector<RequestCount> counts;
 
-  bool operator==(const Counts&) const = default;
+  bool operator==(const RequestCounts&) const = default;
 };
 
 /// To everyone, for the site that has this client.
-struct Call {
+struct RemoteCallback {
   ClientId id;
   protocol::UserHash user;
   Source requester;
 
-  bool operator==(const Call&) const = default;
+  bool operator==(const RemoteCallback&) const = default;
 };
 
 // Questions go to everyone, and each site answers once. None says who asks.
@@ -189,8 +186,9 @@ struct FetchNote {
 
 /// A kind's place here is its number on the wire.
 using SiteMessage =
-    std::variant<Announcement, Stock, SnapshotWanted, Farewell, Counts, Call, SearchWanted,
-                 SearchFound, SourcesWanted, SourcesFound, ErasureWanted, ErasureDone, FetchNote>;
+    std::variant<Announcement, SiteUpdate, SnapshotWanted, SiteLeaving, RequestCounts,
+                 RemoteCallback, SearchWanted, SearchFound, SourcesWanted, SourcesFound,
+                 ErasureWanted, ErasureDone, FetchNote>;
 
 struct Envelope {
   SiteId from{};

@@ -11,7 +11,7 @@
 #include "paddock/cache_peer/publications/web/answers.hpp"
 #include "paddock/cache_peer/publications/web/transfer.hpp"
 #include "paddock/index_server/cluster/link/messages.hpp"
-#include "paddock/index_server/cluster/rules/rule_version.hpp"
+#include "paddock/index_server/state/rules/rule_version.hpp"
 #include "paddock/runtime/config/publication_name.hpp"
 #include "paddock/runtime/ipc/publication_messages.hpp"
 #include "paddock/runtime/ipc/team_messages.hpp"
@@ -45,11 +45,11 @@ std::vector<Bytes> envelope_seeds() {
                    {},
                    {{CacheLogin{1}, small_file, true}}},
       FetchNote{CacheId{1}, runtime::Expect{small_file, address}},
-      Stock{1, 0, 1, {{CacheLogin{1}, small_file, true}}, {{address, "00101012345", ""}}},
+      SiteUpdate{1, 0, 1, {{CacheLogin{1}, small_file, true}}, {{address, "00101012345", ""}}},
       SnapshotWanted{},
-      Farewell{},
-      Counts{{{CacheId{1}, true, small_file, 1, 2, 3, 4, "name"}}},
-      Call{{5}, {}, some_source},
+      SiteLeaving{},
+      RequestCounts{{{CacheId{1}, true, small_file, 1, 2, 3, 4, "name"}}},
+      RemoteCallback{{5}, {}, some_source},
       SearchWanted{some_expression()},
       SearchFound{some_records()},
       SourcesWanted{large_file},

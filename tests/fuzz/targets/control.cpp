@@ -5,9 +5,9 @@
 
 #include "fuzz/harness/messages.hpp"
 #include "paddock/cache_peer/store/file_store.hpp"
-#include "paddock/index_server/control/control_json.hpp"
 #include "paddock/index_server/dashboard/history_json.hpp"
-#include "paddock/index_server/presence/radius.hpp"
+#include "paddock/index_server/service/admin/command_json.hpp"
+#include "paddock/index_server/service/radius/radius.hpp"
 #include "paddock/runtime/admin/access.hpp"
 #include "paddock/runtime/ipc/cache_messages.hpp"
 #include "paddock/runtime/ipc/crawler_messages.hpp"

@@ -1,11 +1,10 @@
 // The files that operators download or keep: archives, server.met, IP filters, hashes, keywords.
 
-#include "paddock/index_server/control/lists.hpp"
-
 #include <libdeflate.h>
 
 #include "fuzz/harness/memory_file.hpp"
 #include "fuzz/harness/messages.hpp"
+#include "paddock/index_server/service/rules/list_files.hpp"
 #include "paddock/protocol/lists/archive.hpp"
 #include "paddock/protocol/lists/ip_filter.hpp"
 #include "paddock/protocol/lists/server_met.hpp"

@@ -6,11 +6,11 @@
 #include "fuzz/harness/messages.hpp"
 #include "paddock/cache_peer/publications/service/publication_store.hpp"
 #include "paddock/cache_peer/store/cache_database.hpp"
-#include "paddock/index_server/clients/session.hpp"
-#include "paddock/index_server/cluster/service/site_store.hpp"
-#include "paddock/index_server/control/control_store.hpp"
-#include "paddock/index_server/core/index.hpp"
-#include "paddock/index_server/publications/listing_store.hpp"
+#include "paddock/index_server/index.hpp"
+#include "paddock/index_server/requests/sessions/session.hpp"
+#include "paddock/index_server/service/cluster/site_store.hpp"
+#include "paddock/index_server/service/publications/listing_store.hpp"
+#include "paddock/index_server/service/rules/rule_store.hpp"
 #include "paddock/protocol/server/datagrams.hpp"
 #include "paddock/runtime/auth/secret.hpp"
 #include "paddock/runtime/config/config.hpp"
@@ -24,7 +24,7 @@ namespace {
 class IndexCaller final : public index_server::Transport {
  public:
   IndexCaller(index_server::Index& index, protocol::Ipv4 address, bool is_reachable)
-      : session_(index, *this, address, protocol::localhost) {
+      : session_(index.sessions(), *this, address, protocol::localhost) {
     say(encode(protocol::Login{.port = 4662, .features = {true, true, true, true}}));
     session_.finish_port_check(is_reachable);
   }
@@ -91,7 +91,7 @@ bool check_index_conversation(std::string_view turns) {
     answers = callers[0].answers() + callers[1].answers() - greetings;
   }
   settle();
-  require(index.directory().catalog.file_count() == 0 && index.directory().buffered_bytes == 0,
+  require(index.catalog().file_count() == 0 && index.sessions().buffered_bytes == 0,
           "clients that have gone leave nothing behind");
   return answers > 0;
 }
@@ -177,8 +177,8 @@ Parser rows_parser(std::string_view name, void (*fill)(Store&), void (*read)(Sto
 
 Target services_target() {
   using namespace cache_peer;
-  using index_server::ControlStore;
   using index_server::ListingStore;
+  using index_server::RuleStore;
   using index_server::SiteStore;
   return {
       text_parser("index_conversation", check_index_conversation, {index_conversation_seed()}),
@@ -197,13 +197,13 @@ Target services_target() {
             store.save({{.name = "a", .current = {1, small_file}}});
           },
           [](PublicationStore& store) { store.publications(); }),
-      rows_parser<ControlStore>(
+      rows_parser<RuleStore>(
           "control_rows",
-          [](ControlStore& store) {
+          [](RuleStore& store) {
             store.block({large_file.hash, "name", "why", 1});
             store.pin({{9}}, "name", 1, 1);
           },
-          [](ControlStore& store) {
+          [](RuleStore& store) {
             store.blocks(), store.pins(), store.versions(), store.actions(10);
           }),
       rows_parser<ListingStore>(
@@ -215,7 +215,7 @@ Target services_target() {
       rows_parser<SiteStore>(
           "site_rows",
           [](SiteStore& store) {
-            store.replace({{{1, index_server::site_record({.name = "site"})}}, {{1}}});
+            store.replace({{{1, {.name = "site"}}}, {{1}}});
           },
           [](SiteStore& store) { store.load(); }),
   };
