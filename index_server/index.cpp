@@ -27,7 +27,7 @@ void Index::set_lists(Lists lists) {
   logins_.dismiss_barred();
 }
 
-Client& Index::log_in(Link& link, const AcceptedLogin& arrival) {
+Client& Index::log_in(ClientLink& link, const AcceptedLogin& arrival) {
   Client& client = logins_.log_in(link, arrival);
   cluster_.note_login(client);
   return client;

@@ -25,7 +25,7 @@
 #include "paddock/index_server/requests/outbox.hpp"
 #include "paddock/index_server/requests/rule_enforcer.hpp"
 #include "paddock/index_server/requests/search/search_requests.hpp"
-#include "paddock/index_server/requests/search/searches.hpp"
+#include "paddock/index_server/requests/search/search_runner.hpp"
 #include "paddock/index_server/requests/sessions/session_context.hpp"
 #include "paddock/index_server/requests/sources/call_backs.hpp"
 #include "paddock/index_server/requests/sources/chooser.hpp"
@@ -66,7 +66,7 @@ class Index final : public ClientHandler {
   void set_lists(Lists lists);
 
   bool has_room() const override { return !clients_.is_full(); }
-  Client& log_in(Link& link, const AcceptedLogin& arrival) override;
+  Client& log_in(ClientLink& link, const AcceptedLogin& arrival) override;
   void log_out(Client& client) override { logins_.log_out(client); }
   void receive(Client& client, const protocol::Packet& packet) override;
   void receive_datagram(const ReturnPath& path, ByteView datagram) {
@@ -80,14 +80,14 @@ class Index final : public ClientHandler {
 
   // The parts that the service reports on.
   const SiteSettings& settings() const { return settings_; }
-  const Counters& counters() const { return counters_; }
+  const IndexCounters& counters() const { return counters_; }
   const Rules& rules() const { return rules_; }
   const Clients& clients() const { return clients_; }
   const Catalog& catalog() const { return catalog_; }
-  const Popularity& popularity() const { return popularity_; }
+  const PopularityTable& popularity() const { return popularity_; }
   const LocalCaches& caches() const { return caches_; }
   const CacheRanking& ranking() const { return ranking_; }
-  const CacheGroup& group() const { return group_; }
+  const ClusterCaches& all_caches() const { return all_caches_; }
   const CrawlerLink& crawler() const { return crawler_; }
   const SupplyCounter& supply() const { return supply_; }
 
@@ -96,7 +96,7 @@ class Index final : public ClientHandler {
   Presence& presence() { return presence_; }
   AccountingHandler& accounting() { return accounting_; }
   RuleEnforcer& enforcer() { return enforcer_; }
-  Searches& searches() { return searches_; }
+  SearchRunner& searches() { return searches_; }
   Cluster& cluster() { return cluster_; }
   SiteMessenger& messenger() { return messenger_; }
   Announcer& announcer() { return announcer_; }
@@ -113,40 +113,40 @@ class Index final : public ClientHandler {
 
   IndexEnvironment environment_;
   SiteSettings settings_;
-  Counters counters_{environment_.metrics};
+  IndexCounters counters_{environment_.metrics};
   Rules rules_;
   Presence presence_;
-  ConnectionFilter filter_{settings_.index, settings_.subscribers, rules_, presence_};
+  ClientFilter filter_{settings_.index, settings_.subscribers, rules_, presence_};
   Clients clients_;
   Catalog catalog_;
-  Popularity popularity_;
+  PopularityTable popularity_;
   RemoteSources remote_;
   LocalCaches caches_{catalog_, popularity_};
   PublicationChecks publication_checks_{clients_};
 
-  // The part of the cluster that the handlers call, through CacheGroup and RemoteSites.
+  // The part of the cluster that the handlers call, through ClusterCaches and RemoteSites.
   SiteMessenger messenger_{environment_.now, environment_.random, environment_.send_to_sites};
   CacheRanking ranking_{messenger_.is_on()};
   FetchTracker fetches_;
   ReportedSupply reported_supply_;
   Announcer announcer_{environment_.now, settings_, presence_,  clients_,
                        catalog_,         caches_,   messenger_, fetches_};
-  CacheTeam group_{environment_.now, caches_,          messenger_, ranking_,
-                   fetches_,         reported_supply_, announcer_};
+  CacheTeam all_caches_{environment_.now, caches_,          messenger_, ranking_,
+                        fetches_,         reported_supply_, announcer_};
   SiteQueries remote_sites_{environment_.now, settings_, clients_, caches_, messenger_, announcer_};
 
   // The handlers of requests.
   Outbox outbox_{environment_.random, environment_.send_datagram};
   CrawlerLink crawler_{environment_.log, counters_};
-  SupplyCounter supply_{rules_, catalog_, remote_, group_, crawler_};
+  SupplyCounter supply_{rules_, catalog_, remote_, all_caches_, crawler_};
   SourceChooser chooser_{environment_.now, environment_.random,
                          settings_.index,  rules_,
                          filter_,          clients_,
                          catalog_,         remote_,
-                         caches_,          group_,
+                         caches_,          all_caches_,
                          remote_sites_};
   ReadThroughs read_throughs_{environment_.now, counters_, catalog_, caches_,
-                              group_,           supply_,   chooser_};
+                              all_caches_,      supply_,   chooser_};
   Pushes pushes_{environment_.now, environment_.wake, settings_.index, counters_,
                  clients_,         catalog_,          caches_,         remote_sites_,
                  outbox_,          chooser_,          read_throughs_};
@@ -154,22 +154,22 @@ class Index final : public ClientHandler {
   SourceLookups lookups_{
       environment_.now, settings_.index,
       catalog_,         remote_,
-      caches_,          group_,
+      caches_,          all_caches_,
       remote_sites_,    [this](const FileKey& file) { source_requests_.answer_waiting(file); },
       crawler_,         pushes_};
   SourceRequests source_requests_{
-      environment_.now, settings_.index, counters_,      rules_,  clients_,  catalog_, group_,
+      environment_.now, settings_.index, counters_,      rules_,  clients_,  catalog_, all_caches_,
       outbox_,          chooser_,        read_throughs_, pushes_, recorder_, lookups_};
   CallBacks call_backs_{counters_, rules_, clients_, remote_sites_, chooser_};
-  Searches searches_{environment_.now, environment_.wake, settings_.index, counters_,
-                     rules_,           catalog_,          remote_,         publication_checks_,
-                     group_,           remote_sites_,     crawler_};
+  SearchRunner searches_{environment_.now, environment_.wake, settings_.index, counters_,
+                         rules_,           catalog_,          remote_,         publication_checks_,
+                         all_caches_,      remote_sites_,     crawler_};
   SearchRequests search_requests_{catalog_, outbox_, chooser_, searches_};
   RuleEnforcer enforcer_{environment_.wake, counters_, rules_, catalog_, caches_, pushes_};
-  Offers offers_{settings_.index, counters_, catalog_, caches_, group_, pushes_, enforcer_};
-  CacheLinks cache_links_{environment_.now, environment_.log, counters_, catalog_,
-                          popularity_,      caches_,          group_,    pushes_};
-  DemandReports demand_reports_{environment_.wake, popularity_, caches_, group_, supply_};
+  Offers offers_{settings_.index, counters_, catalog_, caches_, all_caches_, pushes_, enforcer_};
+  CacheLinks cache_links_{environment_.now, environment_.log, counters_,   catalog_,
+                          popularity_,      caches_,          all_caches_, pushes_};
+  DemandReports demand_reports_{environment_.wake, popularity_, caches_, all_caches_, supply_};
   CacheMessageHandler cache_messages_{
       rules_,
       publication_checks_,
@@ -201,7 +201,7 @@ class Index final : public ClientHandler {
                             chooser_, source_requests_, searches_};
   KnownCaches known_caches_{environment_.now, caches_, messenger_};
   DemandRouter router_{environment_.wake, settings_, counters_,        popularity_, caches_,
-                       messenger_,        ranking_,  reported_supply_, group_,      supply_};
+                       messenger_,        ranking_,  reported_supply_, all_caches_, supply_};
   PinOrders pin_orders_{environment_.now, rules_, catalog_, caches_, ranking_, fetches_};
   Erasures erasures_{environment_.now, settings_, caches_, messenger_, other_sites_, known_caches_};
   TeamUpdates team_updates_{environment_.now, caches_,      messenger_,    ranking_,

@@ -1,13 +1,11 @@
 #include "paddock/cache_peer/fetching/fetch_progress.hpp"
 
-#include <algorithm>
+#include "paddock/runtime/ipc/fetch_timing.hpp"
 
 namespace paddock::cache_peer {
 
-using namespace std::chrono_literals;
-
 protocol::Duration fetch_timeout(const runtime::CacheConfig& config) {
-  return config.fetch_timeout.value_or(std::max<protocol::Duration>(2 * config.interval, 30s));
+  return runtime::fetch_timeout(config.interval, config.fetch_timeout);
 }
 
 bool FetchProgress::update_stage(const std::optional<protocol::DownloadProgress>& download,
@@ -25,7 +23,7 @@ FetchProgress::Step FetchProgress::next_step(const protocol::DownloadProgress& d
                                              bool is_needed, const runtime::CacheConfig& config,
                                              protocol::TimePoint now) const {
   if (!is_needed && now - download.last_data >= fetch_timeout(config)) return Step::give_up;
-  const auto pause = std::clamp<protocol::Duration>(config.interval / 2, 1s, 60s);
+  const auto pause = runtime::source_request_pause(config.interval);
   return now - asked_at_.value() >= pause ? Step::ask_for_sources : Step::wait;
 }
 

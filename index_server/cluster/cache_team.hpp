@@ -5,19 +5,19 @@
 #include "paddock/index_server/cluster/caches/reported_supply.hpp"
 #include "paddock/index_server/cluster/link/site_messenger.hpp"
 #include "paddock/index_server/cluster/sites/announcer.hpp"
-#include "paddock/index_server/requests/cache_group.hpp"
+#include "paddock/index_server/requests/cluster_caches.hpp"
 #include "paddock/index_server/state/local_caches.hpp"
 #include "paddock/index_server/timing.hpp"
 
 namespace paddock::index_server {
 
 /// Answers the request handlers' questions about the caches of all sites.
-class CacheTeam final : public CacheGroup {
+class CacheTeam final : public ClusterCaches {
  public:
   CacheTeam(const Now& now, const LocalCaches& caches, const SiteMessenger& messenger,
             const CacheRanking& ranking, FetchTracker& fetches,
             const ReportedSupply& reported_supply, Announcer& announcer)
-      : CacheGroup(ranking.extent()),
+      : ClusterCaches(ranking.extent()),
         now_(now),
         caches_(caches),
         messenger_(messenger),

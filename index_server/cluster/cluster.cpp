@@ -50,7 +50,9 @@ void Cluster::tell_site_of(Ipv4 subscriber, const runtime::FetchMessage& message
 }
 
 void Cluster::note_login(const Client& client) {
-  if (!client.is_ours()) return announcer_.note_address_for_subscribers(client.local_address);
+  if (!client.is_ours() && announcer_.note_address_for_subscribers(client.local_address)) {
+    team_updates_.note_site_change();
+  }
   if (client.kind == ClientKind::cache) team_updates_.introduce_to(client);
 }
 

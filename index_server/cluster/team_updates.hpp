@@ -29,7 +29,7 @@ class TeamUpdates {
 
   /// Call this first in each tick.
   void review_own_caches();
-  /// Another site's caches, addresses or subscribers may have changed.
+  /// A site's caches, addresses or subscribers may have changed.
   void note_site_change() { next_refresh_ = {}; }
   /// For a cache that has logged in.
   void introduce_to(const Client& cache) const;

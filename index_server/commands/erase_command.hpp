@@ -1,7 +1,7 @@
 #pragma once
 
 #include "paddock/index_server/cluster/erasures.hpp"
-#include "paddock/index_server/commands/ports.hpp"
+#include "paddock/index_server/commands/interfaces.hpp"
 #include "paddock/runtime/system/log.hpp"
 
 namespace paddock::index_server {

@@ -9,7 +9,7 @@ namespace paddock::index_server {
 /// The crawler, while one is logged in.
 class CrawlerLink {
  public:
-  CrawlerLink(runtime::Log& log, const Counters& counters) : log_(log), counters_(counters) {}
+  CrawlerLink(runtime::Log& log, const IndexCounters& counters) : log_(log), counters_(counters) {}
 
   void attach(Client& crawler) {
     client_ = &crawler;
@@ -34,7 +34,7 @@ class CrawlerLink {
 
  private:
   runtime::Log& log_;
-  const Counters& counters_;
+  const IndexCounters& counters_;
   Client* client_ = nullptr;
   std::uint32_t usable_servers_ = 0;
 };

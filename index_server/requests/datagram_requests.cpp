@@ -22,9 +22,9 @@ void DatagramRequests::receive(ReturnPath path, ByteView datagram) {
   const auto& drops = counters_.drops;
   counters_.datagrams.add();
   const Ipv4 address = path.remote.address;
-  if (filter_.bar_to(address)) return drops.add(Drop::datagram_not_a_subscriber);
+  if (filter_.bar_to(address)) return drops.add(DropReason::datagram_not_a_subscriber);
   Client* visitor = visitor_at(address);
-  if (visitor == nullptr) return drops.add(Drop::datagram_no_room);
+  if (visitor == nullptr) return drops.add(DropReason::datagram_no_room);
   if (!allow(*visitor)) return;
 
   const bool looks_plain =
@@ -68,7 +68,7 @@ std::uint32_t DatagramRequests::key_of(Ipv4 address) const {
 
 bool DatagramRequests::allow(Client& visitor) const {
   if (visitor.requests.take(now_(), config_.requests_per_minute)) return true;
-  counters_.drops.add(Drop::rate_limit);
+  counters_.drops.add(DropReason::rate_limit);
   return false;
 }
 
@@ -77,7 +77,7 @@ void DatagramRequests::dispatch(Client& visitor, const ReturnPath& path, ByteVie
   try {
     request = protocol::decode_udp_request(plain);
   } catch (const protocol::DecodeError&) {
-    return counters_.drops.add(Drop::datagram_malformed);
+    return counters_.drops.add(DropReason::datagram_malformed);
   }
   // Late results and pushes take the way of the last question.
   const auto take_path = [&] {
@@ -88,7 +88,7 @@ void DatagramRequests::dispatch(Client& visitor, const ReturnPath& path, ByteVie
   };
   std::visit(
       protocol::Overloaded{
-          [&](const protocol::UnknownMessage&) { counters_.drops.add(Drop::unknown_packet); },
+          [&](const protocol::UnknownMessage&) { counters_.drops.add(DropReason::unknown_packet); },
           [&](const protocol::UdpStatusRequest& ask) { send_status(path, ask.challenge); },
           [&](const protocol::UdpDescriptionRequest& ask) {
             send_description(path, ask.challenge);

@@ -5,8 +5,8 @@
 #include "paddock/index_server/requests/outbox.hpp"
 #include "paddock/index_server/requests/search/search_requests.hpp"
 #include "paddock/index_server/requests/sources/source_requests.hpp"
+#include "paddock/index_server/state/clients/client_filter.hpp"
 #include "paddock/index_server/state/clients/clients.hpp"
-#include "paddock/index_server/state/clients/connection_filter.hpp"
 #include "paddock/index_server/state/counters.hpp"
 #include "paddock/index_server/timing.hpp"
 #include "paddock/protocol/server/datagrams.hpp"
@@ -19,8 +19,8 @@ namespace paddock::index_server {
 class DatagramRequests {
  public:
   DatagramRequests(const Now& now, const runtime::Secret& secret,
-                   const runtime::IndexConfig& config, const Counters& counters,
-                   const ConnectionFilter& filter, Clients& clients, Outbox& outbox,
+                   const runtime::IndexConfig& config, const IndexCounters& counters,
+                   const ClientFilter& filter, Clients& clients, Outbox& outbox,
                    SourceRequests& source_requests, SearchRequests& search_requests,
                    const Greeter& greeter, SubscriberIdentities& identities)
       : now_(now),
@@ -51,8 +51,8 @@ class DatagramRequests {
   const Now& now_;
   const runtime::Secret& secret_;
   const runtime::IndexConfig& config_;
-  const Counters& counters_;
-  const ConnectionFilter& filter_;
+  const IndexCounters& counters_;
+  const ClientFilter& filter_;
   Clients& clients_;
   Outbox& outbox_;
   SourceRequests& source_requests_;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "paddock/index_server/requests/cache_group.hpp"
+#include "paddock/index_server/requests/cluster_caches.hpp"
 #include "paddock/index_server/requests/rule_enforcer.hpp"
 #include "paddock/index_server/requests/sources/pushes.hpp"
 #include "paddock/index_server/state/catalog/catalog.hpp"
@@ -14,13 +14,13 @@ namespace paddock::index_server {
 /// anything that was left out.
 class Offers {
  public:
-  Offers(const runtime::IndexConfig& config, const Counters& counters, Catalog& catalog,
-         LocalCaches& caches, CacheGroup& group, Pushes& pushes, RuleEnforcer& enforcer)
+  Offers(const runtime::IndexConfig& config, const IndexCounters& counters, Catalog& catalog,
+         LocalCaches& caches, ClusterCaches& all_caches, Pushes& pushes, RuleEnforcer& enforcer)
       : config_(config),
         counters_(counters),
         catalog_(catalog),
         caches_(caches),
-        group_(group),
+        all_caches_(all_caches),
         pushes_(pushes),
         enforcer_(enforcer) {}
 
@@ -28,16 +28,16 @@ class Offers {
 
  private:
   /// The limit that keeps the client from offering one more file.
-  std::optional<Drop> limit_reached(const Client& client) const;
-  void tell_of_limit(Client& client, Drop limit) const;
-  void tell_of_unusable(Client& client, Drop reason, std::size_t count) const;
+  std::optional<DropReason> limit_reached(const Client& client) const;
+  void tell_of_limit(Client& client, DropReason limit) const;
+  void tell_of_unusable(Client& client, DropReason reason, std::size_t count) const;
   void note_cached(const Client& cache, const FileKey& file);
 
   const runtime::IndexConfig& config_;
-  const Counters& counters_;
+  const IndexCounters& counters_;
   Catalog& catalog_;
   LocalCaches& caches_;
-  CacheGroup& group_;
+  ClusterCaches& all_caches_;
   Pushes& pushes_;
   RuleEnforcer& enforcer_;
 };

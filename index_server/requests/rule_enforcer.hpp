@@ -13,7 +13,7 @@ namespace paddock::index_server {
 /// in the catalog unseen: clients offer a file only once, and it must come back with an unblock.
 class RuleEnforcer {
  public:
-  RuleEnforcer(const Wake& wake, const Counters& counters, Rules& rules, Catalog& catalog,
+  RuleEnforcer(const Wake& wake, const IndexCounters& counters, Rules& rules, Catalog& catalog,
                LocalCaches& caches, Pushes& pushes)
       : wake_(wake),
         counters_(counters),
@@ -52,7 +52,7 @@ class RuleEnforcer {
   void evict(const FileKey& file);
 
   const Wake& wake_;
-  const Counters& counters_;
+  const IndexCounters& counters_;
   Rules& rules_;
   Catalog& catalog_;
   LocalCaches& caches_;

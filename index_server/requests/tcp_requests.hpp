@@ -16,7 +16,7 @@ namespace paddock::index_server {
 /// Hands each eD2k request of a logged-in client to its handler, within the client's rate limit.
 class TcpRequests {
  public:
-  TcpRequests(const Now& now, const runtime::IndexConfig& config, const Counters& counters,
+  TcpRequests(const Now& now, const runtime::IndexConfig& config, const IndexCounters& counters,
               Outbox& outbox, SourceRequests& source_requests, CallBacks& call_backs,
               SearchRequests& search_requests, RuleEnforcer& enforcer, Offers& offers,
               const Greeter& greeter)
@@ -42,7 +42,7 @@ class TcpRequests {
 
   const Now& now_;
   const runtime::IndexConfig& config_;
-  const Counters& counters_;
+  const IndexCounters& counters_;
   Outbox& outbox_;
   SourceRequests& source_requests_;
   CallBacks& call_backs_;

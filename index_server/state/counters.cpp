@@ -26,7 +26,7 @@ runtime::Counter read_throughs(runtime::Metrics& metrics, const char* result) {
 
 }  // namespace
 
-Counters::Counters(runtime::Metrics& metrics)
+IndexCounters::IndexCounters(runtime::Metrics& metrics)
     : high_id_logins(logins(metrics, "high")),
       low_id_logins(logins(metrics, "low")),
       offered_files(metrics.counter("index_offered_files_total", "Sound records in offers.")),

@@ -26,7 +26,7 @@ enum class Refusal : std::uint8_t {
 };
 
 /// Why the index passed over something that a client sent.
-enum class Drop : std::uint8_t {
+enum class DropReason : std::uint8_t {
   rate_limit,
   unknown_packet,
   damaged_record,
@@ -61,8 +61,8 @@ class CounterByReason {
   std::vector<runtime::Counter> counters_;
 };
 
-struct Counters {
-  explicit Counters(runtime::Metrics& metrics);
+struct IndexCounters {
+  explicit IndexCounters(runtime::Metrics& metrics);
 
   runtime::Counter high_id_logins;
   runtime::Counter low_id_logins;
@@ -86,7 +86,7 @@ struct Counters {
   runtime::Counter read_throughs_declined;
   runtime::Counter read_throughs_unanswered;
   CounterByReason<Refusal> refusals;
-  CounterByReason<Drop> drops;
+  CounterByReason<DropReason> drops;
 };
 
 }  // namespace paddock::index_server

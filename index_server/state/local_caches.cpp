@@ -60,9 +60,9 @@ void LocalCaches::tell_all(const Bytes& frames) const {
   }
 }
 
-Popularity& LocalCaches::share_of(CacheStatus& cache) const {
+PopularityTable& LocalCaches::share_of(CacheStatus& cache) const {
   // A share follows the site's intervals, and so needs no time of its own.
-  Popularity& share =
+  PopularityTable& share =
       cache.share ? *cache.share : cache.share.emplace(TimePoint(), popularity_.interval_length());
   share.go_to_interval(popularity_.interval());
   return share;

@@ -24,7 +24,7 @@ struct CacheStatus {
   /// As it was last given.
   runtime::CacheState state;
   /// The requests that fall to it while the files are shared out among several caches.
-  std::optional<Popularity> share;
+  std::optional<PopularityTable> share;
   FetchTable fetches;
 
   bool has_given_state = false;
@@ -42,7 +42,7 @@ struct CacheStatus {
 /// This site's caches: which are alive, what they hold, and which requests each has yet to hear.
 class LocalCaches {
  public:
-  LocalCaches(const Catalog& catalog, Popularity& popularity)
+  LocalCaches(const Catalog& catalog, PopularityTable& popularity)
       : catalog_(catalog), popularity_(popularity) {}
 
   /// Gives it the first free place.
@@ -78,13 +78,13 @@ class LocalCaches {
   void tell_all(const Bytes& frames) const;
 
   /// Its share of the requests, brought to the running interval.
-  Popularity& share_of(CacheStatus& cache) const;
+  PopularityTable& share_of(CacheStatus& cache) const;
   /// Has the file's sources and name reported again, to whichever cache may want it.
   void report_again(const FileKey& file);
 
  private:
   const Catalog& catalog_;
-  Popularity& popularity_;
+  PopularityTable& popularity_;
   std::deque<CacheStatus> places_{1};
   std::uint64_t revision_ = 0;
 };

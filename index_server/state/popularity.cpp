@@ -2,18 +2,18 @@
 
 namespace paddock::index_server {
 
-std::optional<std::uint32_t> Popularity::Interval::position_of(const FileKey& file) const {
+std::optional<std::uint32_t> PopularityTable::Interval::position_of(const FileKey& file) const {
   const Fingerprint key = fingerprint_of(file);
   const auto found = positions.of(key).find(key);
   return found == positions.of(key).end() ? std::nullopt : std::optional(found->second);
 }
 
-std::uint32_t Popularity::Interval::requests(const FileKey& file) const {
+std::uint32_t PopularityTable::Interval::requests(const FileKey& file) const {
   const auto position = position_of(file);
   return position ? tallies[*position].requests : 0;
 }
 
-std::uint32_t Popularity::Interval::add(const FileKey& file) {
+std::uint32_t PopularityTable::Interval::add(const FileKey& file) {
   const Fingerprint key = fingerprint_of(file);
   const auto position = static_cast<std::uint32_t>(tallies.size());
   tallies.push_back({file});
@@ -21,13 +21,14 @@ std::uint32_t Popularity::Interval::add(const FileKey& file) {
   return position;
 }
 
-void Popularity::Interval::mark_changed(std::uint32_t position) {
+void PopularityTable::Interval::mark_changed(std::uint32_t position) {
   if (position >= first_unreported || !tallies[position].is_reported) return;
   tallies[position].is_reported = false;
   changed.push_back(position);
 }
 
-std::optional<Popularity::Report> Popularity::Interval::next_report(std::size_t most_files) {
+std::optional<PopularityTable::Report> PopularityTable::Interval::next_report(
+    std::size_t most_files) {
   Report report{number};
   const auto take = [&](std::uint32_t position) {
     Tally& tally = tallies[position];
@@ -46,19 +47,19 @@ std::optional<Popularity::Report> Popularity::Interval::next_report(std::size_t 
   return report;
 }
 
-void Popularity::advance(TimePoint now) {
+void PopularityTable::advance(TimePoint now) {
   if (now < start_ + length_) return;
   start_ = now < start_ + 2 * length_ ? start_ + length_ : now;
   previous_ = std::exchange(current_, {.number = current_.number + 1});
 }
 
-void Popularity::go_to_interval(std::uint64_t number) {
+void PopularityTable::go_to_interval(std::uint64_t number) {
   if (number == current_.number) return;
   previous_ = std::exchange(current_, {.number = number});
   if (previous_.number + 1 != number) previous_ = {.number = number - 1};
 }
 
-bool Popularity::add(const FileKey& file, std::uint32_t requests, std::uint32_t repeats) {
+bool PopularityTable::add(const FileKey& file, std::uint32_t requests, std::uint32_t repeats) {
   auto position = current_.position_of(file);
   if (!position && current_.tallies.size() >= limits_.files) return false;
   if (!position) position = current_.add(file);
@@ -71,7 +72,7 @@ bool Popularity::add(const FileKey& file, std::uint32_t requests, std::uint32_t 
   return requests <= room;
 }
 
-void Popularity::prefetch(const FileKey& file, std::int64_t asker) const {
+void PopularityTable::prefetch(const FileKey& file, std::int64_t asker) const {
   const Fingerprint key = fingerprint_of(file);
   const Fingerprint pair = fingerprint_of(file, asker);
   prefetch_key(current_.positions.of(key), key);
@@ -79,7 +80,7 @@ void Popularity::prefetch(const FileKey& file, std::int64_t asker) const {
   prefetch_key(previous_.asked.of(pair), pair);
 }
 
-bool Popularity::count(const FileKey& file, std::int64_t asker) {
+bool PopularityTable::count(const FileKey& file, std::int64_t asker) {
   const Fingerprint pair = fingerprint_of(file, asker);
   auto& asked = current_.asked.of(pair);
 
@@ -97,13 +98,13 @@ bool Popularity::count(const FileKey& file, std::int64_t asker) {
   return true;
 }
 
-void Popularity::touch(const FileKey& file) {
+void PopularityTable::touch(const FileKey& file) {
   if (const auto position = current_.position_of(file)) return current_.mark_changed(*position);
   // Reports never go back to an earlier interval, so the file joins this one with no requests.
   if (previous_.requests(file) > 0 && current_.tallies.size() < limits_.files) current_.add(file);
 }
 
-void Popularity::report_everything_again() {
+void PopularityTable::report_everything_again() {
   for (Interval* interval : {&previous_, &current_}) {
     interval->is_announced = false;
     interval->first_unreported = 0;
@@ -111,12 +112,12 @@ void Popularity::report_everything_again() {
   }
 }
 
-std::optional<Popularity::Report> Popularity::next_report(std::size_t most_files) {
+std::optional<PopularityTable::Report> PopularityTable::next_report(std::size_t most_files) {
   if (auto report = previous_.next_report(most_files)) return report;
   return current_.next_report(most_files);
 }
 
-std::vector<FileKey> Popularity::most_requested(std::size_t limit) const {
+std::vector<FileKey> PopularityTable::most_requested(std::size_t limit) const {
   std::vector<FileKey> files;
   for (const Interval* interval : {&current_, &previous_}) {
     std::vector<std::pair<std::uint32_t, const Tally*>> ranked;

@@ -12,7 +12,7 @@ namespace paddock::index_server {
 
 /// Counts the distinct subscribers that ask for each file, in this interval and the one before, and
 /// keeps track of which counts the cache has yet to hear.
-class Popularity {
+class PopularityTable {
  public:
   /// For one interval.
   struct Limits {
@@ -36,8 +36,8 @@ class Popularity {
     std::vector<Tally> tallies;
   };
 
-  Popularity(TimePoint now, Duration length) : Popularity(now, length, Limits()) {}
-  Popularity(TimePoint now, Duration length, Limits limits)
+  PopularityTable(TimePoint now, Duration length) : PopularityTable(now, length, Limits()) {}
+  PopularityTable(TimePoint now, Duration length, Limits limits)
       : limits_(limits), start_(now), length_(length) {}
 
   /// The running interval takes the new length too.

@@ -20,7 +20,7 @@ FileKey placed_file(std::uint32_t number) {
 }
 
 /// Keeps the requests that it was last told of for each file.
-struct CountingLink final : Link {
+struct CountingLink final : ClientLink {
   void send(Bytes frames) override {
     protocol::FrameDecoder decoder;
     ByteView rest = frames;
@@ -238,7 +238,7 @@ TEST_F(JoinedIndexes, HoldingsComeRightAfterLostMessages) {
     pass(3s);
     for (std::uint32_t number = 0; number < files; ++number) {
       for (Gateway& gateway : gateways) {
-        ASSERT_EQ(gateway.index.group().serves(placed_file(number)), held.contains(number));
+        ASSERT_EQ(gateway.index.all_caches().serves(placed_file(number)), held.contains(number));
       }
     }
   }

@@ -19,7 +19,7 @@ using Ids = std::vector<ClientId>;
 constexpr FileKey film{.size = 1000};
 
 /// A logged-in client that keeps what it is sent.
-struct Party final : Link {
+struct Party final : ClientLink {
   void send(Bytes frames) override { protocol::append(inbox, frames); }
   bool is_congested() const override { return false; }
   void dismiss(std::string_view) override { client = nullptr; }
@@ -168,7 +168,7 @@ TEST_F(IndexTest, SlowSourcesOnlyFillTheRoomThatFastOnesLeave) {
     index.accounting().account({.kind = AccountingRecord::Kind::start,
                                 .context = ContextKey{i},
                                 .address = party.id.address(),
-                                .access = i % 4 == 0 ? Access::fast : Access::slow});
+                                .access = i % 4 == 0 ? RadioAccess::fast : RadioAccess::slow});
   }
   const Ids sources = ask(join());
   ASSERT_EQ(sources.size(), 200);

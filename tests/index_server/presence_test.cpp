@@ -165,7 +165,7 @@ TEST(Radius, NoChangedOrShortenedPacketIsTaken) {
   EXPECT_EQ(record.kind, Event::stop);
   EXPECT_EQ(record.address, pool_address);
   EXPECT_EQ(record.identity, (Identity{"001010000000001", "447700900001"}));
-  EXPECT_EQ(record.access, Access::slow);
+  EXPECT_EQ(record.access, RadioAccess::slow);
   EXPECT_TRUE(record.is_last);
   EXPECT_EQ(record.time.unix_ms, 97'000);
 

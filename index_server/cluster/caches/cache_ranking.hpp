@@ -4,7 +4,7 @@
 #include <absl/container/flat_hash_set.h>
 
 #include "paddock/index_server/cluster/link/messages.hpp"
-#include "paddock/index_server/requests/cache_group.hpp"
+#include "paddock/index_server/requests/cluster_caches.hpp"
 #include "paddock/index_server/state/local_caches.hpp"
 #include "paddock/policy/placement/placement.hpp"
 
@@ -38,7 +38,7 @@ class CacheRanking {
   /// False if there is no cache, or if there has only ever been one. A cache that is left alone
   /// stays in this mode: all of the interval's counts would make it take the others' files.
   bool shares_out() const { return extent_.shares_out; }
-  const CacheGroup::Extent& extent() const { return extent_; }
+  const ClusterCaches::Extent& extent() const { return extent_; }
   std::size_t size() const { return members_.size(); }
 
   /// The ranking must not be empty. Caches that are too small for the file come last.
@@ -51,7 +51,7 @@ class CacheRanking {
   void rank();
 
   bool is_for_several_;
-  CacheGroup::Extent extent_;
+  ClusterCaches::Extent extent_;
   std::vector<Member> own_;
   std::vector<Member> others_;
   std::vector<Member> members_;

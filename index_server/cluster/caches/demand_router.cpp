@@ -32,7 +32,7 @@ bool DemandRouter::work() {
   if (!std::exchange(is_routing_, false) || !ranking_.shares_out()) return false;
   const auto report = popularity_.next_report(RequestCounts::most_entries);
   if (!report) return false;
-  for (const Popularity::Tally& tally : report->tallies) {
+  for (const PopularityTable::Tally& tally : report->tallies) {
     const RequestCount count{.file = tally.file,
                              .requests = tally.requests - tally.reported_requests,
                              .repeats = tally.repeats - tally.reported_repeats};
@@ -89,14 +89,14 @@ std::size_t DemandRouter::copies_of(const FileKey& file) const {
   const std::size_t copies =
       policy::copies_for(requests, settings_.cluster.requests_per_copy, ranking_.size());
   // Further copies wait for the first, so that the file leaves its handset once.
-  return copies > 1 && group_.serves(file) ? copies : 1;
+  return copies > 1 && all_caches_.serves(file) ? copies : 1;
 }
 
 void DemandRouter::give(const RequestCount& share) {
   CacheStatus* cache = caches_.with(share.cache);
   if (cache == nullptr) return;
   if (!caches_.share_of(*cache).add(share.file, share.requests, share.repeats)) {
-    counters_.drops.add(Drop::popularity_full);
+    counters_.drops.add(DropReason::popularity_full);
   }
 }
 

@@ -3,7 +3,7 @@
 #include "paddock/index_server/cluster/caches/cache_ranking.hpp"
 #include "paddock/index_server/cluster/caches/reported_supply.hpp"
 #include "paddock/index_server/cluster/link/site_messenger.hpp"
-#include "paddock/index_server/requests/cache_group.hpp"
+#include "paddock/index_server/requests/cluster_caches.hpp"
 #include "paddock/index_server/requests/sources/supply.hpp"
 #include "paddock/index_server/state/counters.hpp"
 #include "paddock/index_server/state/local_caches.hpp"
@@ -18,10 +18,10 @@ namespace paddock::index_server {
 /// among the first few winners, and each strategy weighs its share against its other files.
 class DemandRouter {
  public:
-  DemandRouter(const Wake& wake, const SiteSettings& settings, const Counters& counters,
-               Popularity& popularity, LocalCaches& caches, const SiteMessenger& messenger,
+  DemandRouter(const Wake& wake, const SiteSettings& settings, const IndexCounters& counters,
+               PopularityTable& popularity, LocalCaches& caches, const SiteMessenger& messenger,
                const CacheRanking& ranking, ReportedSupply& reported_supply,
-               const CacheGroup& group, const SupplyCounter& supply)
+               const ClusterCaches& all_caches, const SupplyCounter& supply)
       : wake_(wake),
         settings_(settings),
         counters_(counters),
@@ -30,7 +30,7 @@ class DemandRouter {
         messenger_(messenger),
         ranking_(ranking),
         reported_supply_(reported_supply),
-        group_(group),
+        all_caches_(all_caches),
         supply_(supply) {}
 
   void receive(const RequestCounts& counts);
@@ -47,16 +47,16 @@ class DemandRouter {
 
   const Wake& wake_;
   const SiteSettings& settings_;
-  const Counters& counters_;
-  Popularity& popularity_;
+  const IndexCounters& counters_;
+  PopularityTable& popularity_;
   LocalCaches& caches_;
   const SiteMessenger& messenger_;
   const CacheRanking& ranking_;
   ReportedSupply& reported_supply_;
-  const CacheGroup& group_;
+  const ClusterCaches& all_caches_;
   const SupplyCounter& supply_;
   /// Of all sites, for the files that a cache here wins.
-  Popularity totals_{TimePoint(), popularity_.interval_length()};
+  PopularityTable totals_{TimePoint(), popularity_.interval_length()};
   std::map<SiteId, RequestCounts> unsent_;
   bool is_routing_ = false;
 };

@@ -1,13 +1,12 @@
 #include "paddock/index_server/cluster/caches/fetch_tracker.hpp"
 
+#include "paddock/runtime/ipc/fetch_timing.hpp"
+
 namespace paddock::index_server {
 
-using namespace std::chrono_literals;
-
 void FetchTracker::set_interval(Duration interval, std::optional<Duration> fetch_timeout) {
-  // Three of a cache's pauses between requests, and its default for cache.fetch_timeout.
-  longest_pause_ = 3 * std::clamp<Duration>(interval / 2, 1s, 60s);
-  patience_ = fetch_timeout.value_or(std::max<Duration>(2 * interval, 30s));
+  longest_pause_ = 3 * runtime::source_request_pause(interval);
+  patience_ = runtime::fetch_timeout(interval, fetch_timeout);
 }
 
 bool FetchTracker::note_request(CacheId cache, const FileKey& file, TimePoint now) {

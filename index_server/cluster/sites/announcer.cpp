@@ -22,8 +22,8 @@ std::vector<SiteUpdate> in_parts(SiteUpdate whole) {
 
 }  // namespace
 
-void Announcer::note_address_for_subscribers(Ipv4 address) {
-  if (!is_routable(for_subscribers_)) for_subscribers_ = address;
+bool Announcer::note_address_for_subscribers(Ipv4 address) {
+  return !is_routable(for_subscribers_) && std::exchange(for_subscribers_, address) != address;
 }
 
 void Announcer::note_outgoing_address(Ipv4 address) {

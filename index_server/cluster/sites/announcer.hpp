@@ -30,7 +30,8 @@ class Announcer {
 
   /// A cache that dials its index on loopback has no address that other sites could use. One at
   /// which a subscriber reached this machine is the best guess, and then that of the link to NATS.
-  void note_address_for_subscribers(Ipv4 address);
+  /// True if that changes the announcement.
+  bool note_address_for_subscribers(Ipv4 address);
   void note_address_for_nats(Ipv4 address) { for_nats_ = address; }
   /// One that this machine dials other sites from.
   void note_outgoing_address(Ipv4 address);

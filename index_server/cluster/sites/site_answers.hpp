@@ -1,7 +1,7 @@
 #pragma once
 
 #include "paddock/index_server/cluster/link/site_messenger.hpp"
-#include "paddock/index_server/requests/search/searches.hpp"
+#include "paddock/index_server/requests/search/search_runner.hpp"
 #include "paddock/index_server/requests/sources/chooser.hpp"
 #include "paddock/index_server/requests/sources/source_requests.hpp"
 #include "paddock/index_server/requests/sources/supply.hpp"
@@ -15,7 +15,7 @@ class SiteAnswers {
  public:
   SiteAnswers(const Catalog& catalog, const LocalCaches& caches, const SiteMessenger& messenger,
               const SupplyCounter& supply, SourceChooser& chooser, SourceRequests& source_requests,
-              Searches& searches)
+              SearchRunner& searches)
       : catalog_(catalog),
         caches_(caches),
         messenger_(messenger),
@@ -35,7 +35,7 @@ class SiteAnswers {
   const SupplyCounter& supply_;
   SourceChooser& chooser_;
   SourceRequests& source_requests_;
-  Searches& searches_;
+  SearchRunner& searches_;
 };
 
 }  // namespace paddock::index_server

@@ -81,7 +81,7 @@ void CacheLinks::receive(CacheStatus& cache, const runtime::FileDropped& dropped
   if (catalog_.withdraw(cache.client->sharer(), dropped.file)) {
     pushes_.note_cache_change(dropped.file);
     cache.fetches.erase(dropped.file);
-    group_.note_holding(*cache.client, dropped.file, false);
+    all_caches_.note_holding(*cache.client, dropped.file, false);
   }
 }
 
@@ -93,13 +93,13 @@ void CacheLinks::receive(CacheStatus& cache, const runtime::FetchState& fetch) {
   const bool is_moving = fetch.stage == runtime::FetchStage::moving;
 
   if (fetch.stage == runtime::FetchStage::ended) {
-    group_.note_fetch_end(*cache.client, file);
+    all_caches_.note_fetch_end(*cache.client, file);
     if (cache.fetches.erase(file) == 0) return;
   } else {
     const auto [entry, is_new] = cache.fetches.try_emplace(file, is_moving);
     if (!is_new && std::exchange(entry->second, is_moving) == is_moving) return;
   }
-  group_.note_served_fetches_changed();
+  all_caches_.note_served_fetches_changed();
   pushes_.note_cache_change(file);
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "paddock/index_server/requests/cache_group.hpp"
+#include "paddock/index_server/requests/cluster_caches.hpp"
 #include "paddock/index_server/requests/sources/pushes.hpp"
 #include "paddock/index_server/state/catalog/catalog.hpp"
 #include "paddock/index_server/state/counters.hpp"
@@ -17,15 +17,16 @@ class CacheLinks {
   /// Six heartbeats: more than a hiccup, and soon enough for sources to be ordinary within 2 s.
   static constexpr Duration longest_silence = 6 * runtime::cache_heartbeat;
 
-  CacheLinks(const Now& now, runtime::Log& log, const Counters& counters, Catalog& catalog,
-             Popularity& popularity, LocalCaches& caches, CacheGroup& group, Pushes& pushes)
+  CacheLinks(const Now& now, runtime::Log& log, const IndexCounters& counters, Catalog& catalog,
+             PopularityTable& popularity, LocalCaches& caches, ClusterCaches& all_caches,
+             Pushes& pushes)
       : now_(now),
         log_(log),
         counters_(counters),
         catalog_(catalog),
         popularity_(popularity),
         caches_(caches),
-        group_(group),
+        all_caches_(all_caches),
         pushes_(pushes) {}
 
   /// The cache whose place a new login takes, or null.
@@ -47,11 +48,11 @@ class CacheLinks {
 
   const Now& now_;
   runtime::Log& log_;
-  const Counters& counters_;
+  const IndexCounters& counters_;
   Catalog& catalog_;
-  Popularity& popularity_;
+  PopularityTable& popularity_;
   LocalCaches& caches_;
-  CacheGroup& group_;
+  ClusterCaches& all_caches_;
   Pushes& pushes_;
 };
 

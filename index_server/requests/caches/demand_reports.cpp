@@ -21,12 +21,12 @@ bool DemandReports::report_to(CacheStatus& cache) {
   if (!std::exchange(cache.is_report_due, false) || cache.client->link->is_congested()) {
     return false;
   }
-  const bool is_shared_out = group_.shares_out();
-  Popularity& counts = is_shared_out ? caches_.share_of(cache) : popularity_;
+  const bool is_shared_out = all_caches_.shares_out();
+  PopularityTable& counts = is_shared_out ? caches_.share_of(cache) : popularity_;
   const auto report = counts.next_report(runtime::Demand::most_files);
   if (!report) return false;
   runtime::Demand demand{.interval = report->interval, .is_shared_out = is_shared_out};
-  for (const Popularity::Tally& tally : report->tallies) {
+  for (const PopularityTable::Tally& tally : report->tallies) {
     runtime::FileDemand& file = demand.files.emplace_back(supply_.demand_for(tally.file));
     file.requests = tally.requests;
     file.repeats = tally.repeats;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "paddock/index_server/requests/cache_group.hpp"
+#include "paddock/index_server/requests/cluster_caches.hpp"
 #include "paddock/index_server/requests/sources/supply.hpp"
 #include "paddock/index_server/state/local_caches.hpp"
 #include "paddock/index_server/state/popularity.hpp"
@@ -11,9 +11,13 @@ namespace paddock::index_server {
 /// Tells each of this site's caches the request counts that fall to it.
 class DemandReports {
  public:
-  DemandReports(const Wake& wake, Popularity& popularity, LocalCaches& caches,
-                const CacheGroup& group, const SupplyCounter& supply)
-      : wake_(wake), popularity_(popularity), caches_(caches), group_(group), supply_(supply) {}
+  DemandReports(const Wake& wake, PopularityTable& popularity, LocalCaches& caches,
+                const ClusterCaches& all_caches, const SupplyCounter& supply)
+      : wake_(wake),
+        popularity_(popularity),
+        caches_(caches),
+        all_caches_(all_caches),
+        supply_(supply) {}
 
   void tick();
   /// Sends each cache one report. False if no more are due.
@@ -23,9 +27,9 @@ class DemandReports {
   bool report_to(CacheStatus& cache);
 
   const Wake& wake_;
-  Popularity& popularity_;
+  PopularityTable& popularity_;
   LocalCaches& caches_;
-  const CacheGroup& group_;
+  const ClusterCaches& all_caches_;
   const SupplyCounter& supply_;
 };
 

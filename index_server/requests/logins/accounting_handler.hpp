@@ -2,8 +2,8 @@
 
 #include "paddock/index_server/requests/logins/logins.hpp"
 #include "paddock/index_server/requests/logins/subscriber_identities.hpp"
+#include "paddock/index_server/state/clients/client_filter.hpp"
 #include "paddock/index_server/state/clients/clients.hpp"
-#include "paddock/index_server/state/clients/connection_filter.hpp"
 #include "paddock/index_server/state/presence/presence.hpp"
 #include "paddock/index_server/timing.hpp"
 
@@ -13,7 +13,7 @@ namespace paddock::index_server {
 /// holder.
 class AccountingHandler {
  public:
-  AccountingHandler(const Now& now, Presence& presence, ConnectionFilter& filter, Clients& clients,
+  AccountingHandler(const Now& now, Presence& presence, ClientFilter& filter, Clients& clients,
                     SubscriberIdentities& identities, Logins& logins)
       : now_(now),
         presence_(presence),
@@ -33,7 +33,7 @@ class AccountingHandler {
 
   const Now& now_;
   Presence& presence_;
-  ConnectionFilter& filter_;
+  ClientFilter& filter_;
   Clients& clients_;
   SubscriberIdentities& identities_;
   Logins& logins_;

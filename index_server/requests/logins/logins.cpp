@@ -2,7 +2,7 @@
 
 namespace paddock::index_server {
 
-Client& Logins::log_in(Link& link, const AcceptedLogin& arrival) {
+Client& Logins::log_in(ClientLink& link, const AcceptedLogin& arrival) {
   make_way_for(arrival);
   ClientId id = arrival.is_reachable ? ClientId::of(arrival.address) : ClientId{};
   if (arrival.kind != ClientKind::subscriber && !id.is_high()) {
@@ -44,7 +44,7 @@ void Logins::make_way_for(const AcceptedLogin& arrival) {
 }
 
 void Logins::dismiss(Client& client, Refusal refusal, std::string_view reason) {
-  Link* link = client.link;
+  ClientLink* link = client.link;
   log_out(client);
   if (link == nullptr) return;
   counters_.refusals.add(refusal);

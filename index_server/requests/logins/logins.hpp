@@ -7,10 +7,10 @@
 #include "paddock/index_server/requests/logins/accepted_login.hpp"
 #include "paddock/index_server/requests/logins/greeter.hpp"
 #include "paddock/index_server/requests/logins/subscriber_identities.hpp"
-#include "paddock/index_server/requests/search/searches.hpp"
+#include "paddock/index_server/requests/search/search_runner.hpp"
 #include "paddock/index_server/state/catalog/catalog.hpp"
+#include "paddock/index_server/state/clients/client_filter.hpp"
 #include "paddock/index_server/state/clients/clients.hpp"
-#include "paddock/index_server/state/clients/connection_filter.hpp"
 #include "paddock/index_server/state/counters.hpp"
 #include "paddock/index_server/timing.hpp"
 #include "paddock/runtime/config/index_config.hpp"
@@ -21,8 +21,8 @@ namespace paddock::index_server {
 class Logins {
  public:
   Logins(const Now& now, const Wake& wake, const runtime::IndexConfig& config,
-         const Counters& counters, const ConnectionFilter& filter, Clients& clients,
-         Catalog& catalog, CrawlerLink& crawler, Searches& searches, CacheLinks& cache_links,
+         const IndexCounters& counters, const ClientFilter& filter, Clients& clients,
+         Catalog& catalog, CrawlerLink& crawler, SearchRunner& searches, CacheLinks& cache_links,
          const Greeter& greeter, SubscriberIdentities& identities)
       : now_(now),
         wake_(wake),
@@ -38,10 +38,10 @@ class Logins {
         identities_(identities) {}
 
   /// Greets the client. It and `link` must stay until log_out() or the link's dismissal.
-  Client& log_in(Link& link, const AcceptedLogin& arrival);
+  Client& log_in(ClientLink& link, const AcceptedLogin& arrival);
   void log_out(Client& client);
   void dismiss(Client& client, Refusal refusal, std::string_view reason);
-  /// Call this when the connection filter has changed.
+  /// Call this when the client filter has changed.
   void dismiss_barred();
   void log_out_idle_visitors();
 
@@ -54,12 +54,12 @@ class Logins {
   const Now& now_;
   const Wake& wake_;
   const runtime::IndexConfig& config_;
-  const Counters& counters_;
-  const ConnectionFilter& filter_;
+  const IndexCounters& counters_;
+  const ClientFilter& filter_;
   Clients& clients_;
   Catalog& catalog_;
   CrawlerLink& crawler_;
-  Searches& searches_;
+  SearchRunner& searches_;
   CacheLinks& cache_links_;
   const Greeter& greeter_;
   SubscriberIdentities& identities_;

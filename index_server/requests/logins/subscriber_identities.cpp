@@ -16,7 +16,7 @@ void SubscriberIdentities::identify(Client& client) {
   const Attachment* holder = presence_.find(client.address);
   client.pseudonym = pseudonym_of(secret_, client.address, holder);
   if (holder == nullptr) return;
-  clients_.set_slow(client, holder->access == Access::slow);
+  clients_.set_slow(client, holder->access == RadioAccess::slow);
   if (!holder->is_introduced) announce_holder(client.address);
 }
 

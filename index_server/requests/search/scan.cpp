@@ -18,7 +18,7 @@ void prefetch_records(const Catalog& catalog, std::span<const Item> items, NameO
   for (const Item& item : items) {
     const Name& name = names[std::invoke(name_of, item)];
     name.label.prefetch();
-    prefetch(&catalog[name.file], sizeof(File));
+    prefetch(&catalog[name.file], sizeof(CatalogFile));
   }
 }
 

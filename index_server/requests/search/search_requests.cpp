@@ -6,7 +6,7 @@ namespace paddock::index_server {
 namespace {
 
 /// The first page and the five more that eMule can ask for.
-constexpr std::size_t most_paged_results = 6 * Searches::page_size;
+constexpr std::size_t most_paged_results = 6 * SearchRunner::page_size;
 /// A datagram's sender can be forged, so one should not set off too many others.
 constexpr std::size_t most_datagram_results = 100;
 
@@ -39,7 +39,7 @@ void SearchRequests::start(Client& client) {
   // The client outlives its search, since its departure cancels that.
   client.search.open =
       searches_.start(client.search.expression,
-                      {.limit = by_datagram ? most_datagram_results : Searches::page_size,
+                      {.limit = by_datagram ? most_datagram_results : SearchRunner::page_size,
                        .skipped = client.search.listed,
                        .in_instalments = by_datagram,
                        .deliver = [this, &client](const Page& page) { deliver(client, page); }});

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "paddock/index_server/requests/outbox.hpp"
-#include "paddock/index_server/requests/search/searches.hpp"
+#include "paddock/index_server/requests/search/search_runner.hpp"
 #include "paddock/index_server/requests/sources/chooser.hpp"
 #include "paddock/index_server/state/catalog/catalog.hpp"
 
@@ -10,7 +10,8 @@ namespace paddock::index_server {
 /// Answers clients' searches in the order asked, and a page at a time.
 class SearchRequests {
  public:
-  SearchRequests(const Catalog& catalog, Outbox& outbox, SourceChooser& chooser, Searches& searches)
+  SearchRequests(const Catalog& catalog, Outbox& outbox, SourceChooser& chooser,
+                 SearchRunner& searches)
       : catalog_(catalog), outbox_(outbox), chooser_(chooser), searches_(searches) {}
 
   void search(Client& client, protocol::SearchExpression expression);
@@ -29,7 +30,7 @@ class SearchRequests {
   const Catalog& catalog_;
   Outbox& outbox_;
   SourceChooser& chooser_;
-  Searches& searches_;
+  SearchRunner& searches_;
 };
 
 }  // namespace paddock::index_server

@@ -30,7 +30,7 @@ class Transport {
 
 /// One TCP connection from its first byte to its end, free of I/O: who is let in, the login, and
 /// the limits that keep one client from costing the others anything.
-class Session final : public Link {
+class Session final : public ClientLink {
  public:
   Session(SessionContext& context, Transport& transport, Ipv4 address, Ipv4 local_address);
   Session(const Session&) = delete;
@@ -45,7 +45,7 @@ class Session final : public Link {
   /// The connection is gone.
   void end();
 
-  /// The connection filter refused it. It stays only in case it is one of our own processes.
+  /// The client filter refused it. It stays only in case it is one of our own processes.
   bool is_on_probation() const { return refusal_.has_value(); }
   void put_on_probation(Refusal why) { refusal_ = refusal_.value_or(why); }
   /// Ends a probation.

@@ -11,7 +11,7 @@ namespace paddock::index_server {
 /// Asks a LowID client, of this site or another, to dial somebody.
 class CallBacks {
  public:
-  CallBacks(const Counters& counters, const Rules& rules, Clients& clients,
+  CallBacks(const IndexCounters& counters, const Rules& rules, Clients& clients,
             RemoteSites& remote_sites, const SourceChooser& chooser)
       : counters_(counters),
         rules_(rules),
@@ -32,7 +32,7 @@ class CallBacks {
   /// Null if there is no such client here.
   const Client* find(ClientId id, const std::optional<protocol::UserHash>& user);
 
-  const Counters& counters_;
+  const IndexCounters& counters_;
   const Rules& rules_;
   Clients& clients_;
   RemoteSites& remote_sites_;

@@ -73,7 +73,7 @@ const CacheStatus* SourceChooser::reader_for(const Client& asker, const FileKey&
   }
   if (caches_.size() == 1) return &*first;
   // The one that would get the file if it became popular.
-  for (const CacheId winner : group_.ranking_for(file)) {
+  for (const CacheId winner : all_caches_.ranking_for(file)) {
     const auto found = std::ranges::find_if(caches_, [&](const CacheStatus& cache) {
       return would_read(cache) && cache_id_of(cache.client->user) == winner;
     });
@@ -108,9 +108,10 @@ void SourceChooser::find_holders(const Client& asker, const FileKey& key, FileId
   const bool is_enough = std::ranges::any_of(holders_, [&](const Holder& holder) {
     return holder.can_serve_alone() && (holder.is_whole || !asker.is_ours());
   });
-  if (!is_enough && group_.has_remote_caches()) group_.add_remote_holders(asker, key, holders_);
+  if (!is_enough && all_caches_.has_remote_caches())
+    all_caches_.add_remote_holders(asker, key, holders_);
   // Of two caches that fetch one file, the later one fills from the earlier.
-  if (asker.kind == ClientKind::cache && !group_.is_behind_another(asker, key)) {
+  if (asker.kind == ClientKind::cache && !all_caches_.is_behind_another(asker, key)) {
     std::erase_if(holders_, [](const Holder& holder) { return !holder.is_whole; });
   }
   if (holders_.size() > 1) rank_holders(key);
@@ -130,14 +131,14 @@ void SourceChooser::find_holders_here(const Client& asker, const FileKey& key, F
 
 /// A cache fills from another before it fills from a handset, even if it must queue for that.
 bool SourceChooser::must_wait_for_caches(const Client& cache, const FileKey& key) const {
-  if (!group_.shares_out()) return false;
+  if (!all_caches_.shares_out()) return false;
   const auto is_moving = [](const Holder& other) { return other.is_reliable && !other.is_whole; };
   return std::ranges::any_of(holders_, is_moving) ||
-         group_.should_wait(cache, key, !holders_.empty());
+         all_caches_.should_wait(cache, key, !holders_.empty());
 }
 
 void SourceChooser::rank_holders(const FileKey& key) {
-  const auto winners = group_.ranking_for(key);
+  const auto winners = all_caches_.ranking_for(key);
   std::ranges::sort(holders_, {}, [&](const Holder& holder) {
     return std::tuple(!holder.is_reliable, !holder.has_room, !holder.is_whole,
                       std::ranges::find(winners, holder.id));
@@ -179,7 +180,7 @@ void SourceChooser::choose(const Client& asker, const FileKey& key, FileId id,
   const bool can_be_called = asker.id.is_high() && asker.kind != ClientKind::visitor;
   const Tier first = draws_own_caches ? Tier::cache : Tier::reachable;
   const Tier last = can_be_called && !selection.only_dialable ? Tier::firewalled : Tier::reachable;
-  const File* file = id == FileId::none ? nullptr : &catalog_[id];
+  const CatalogFile* file = id == FileId::none ? nullptr : &catalog_[id];
   if (file != nullptr) {
     choice.sources.reserve(std::min(selection.limit, file->holdings.size()));
     draw(asker, file->tiers(first, last), selection.limit, choice);

@@ -2,11 +2,11 @@
 
 #include <random>
 
-#include "paddock/index_server/requests/cache_group.hpp"
+#include "paddock/index_server/requests/cluster_caches.hpp"
 #include "paddock/index_server/requests/remote_sites.hpp"
 #include "paddock/index_server/state/catalog/catalog.hpp"
+#include "paddock/index_server/state/clients/client_filter.hpp"
 #include "paddock/index_server/state/clients/clients.hpp"
-#include "paddock/index_server/state/clients/connection_filter.hpp"
 #include "paddock/index_server/state/local_caches.hpp"
 #include "paddock/index_server/state/remote_files.hpp"
 #include "paddock/index_server/state/rules/rules.hpp"
@@ -34,9 +34,9 @@ class SourceChooser {
   static constexpr std::size_t most_sources = 200;
 
   SourceChooser(const Now& now, const protocol::RandomSource& random,
-                const runtime::IndexConfig& config, const Rules& rules,
-                const ConnectionFilter& filter, const Clients& clients, const Catalog& catalog,
-                const RemoteSources& remote, const LocalCaches& caches, const CacheGroup& group,
+                const runtime::IndexConfig& config, const Rules& rules, const ClientFilter& filter,
+                const Clients& clients, const Catalog& catalog, const RemoteSources& remote,
+                const LocalCaches& caches, const ClusterCaches& all_caches,
                 const RemoteSites& remote_sites)
       : now_(now),
         random_(random),
@@ -47,7 +47,7 @@ class SourceChooser {
         catalog_(catalog),
         remote_(remote),
         caches_(caches),
-        group_(group),
+        all_caches_(all_caches),
         remote_sites_(remote_sites) {}
 
   /// For an answer or a push. `id` is the file's in the catalog, or FileId::none.
@@ -97,12 +97,12 @@ class SourceChooser {
   const protocol::RandomSource& random_;
   const runtime::IndexConfig& config_;
   const Rules& rules_;
-  const ConnectionFilter& filter_;
+  const ClientFilter& filter_;
   const Clients& clients_;
   const Catalog& catalog_;
   const RemoteSources& remote_;
   const LocalCaches& caches_;
-  const CacheGroup& group_;
+  const ClusterCaches& all_caches_;
   const RemoteSites& remote_sites_;
   std::mt19937_64 generator_ = seeded_generator(random_);
   /// 0, 1, 2 and so on between draws.

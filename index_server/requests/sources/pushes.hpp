@@ -20,7 +20,7 @@ namespace paddock::index_server {
 class Pushes {
  public:
   Pushes(const Now& now, const Wake& wake, const runtime::IndexConfig& config,
-         const Counters& counters, Clients& clients, const Catalog& catalog,
+         const IndexCounters& counters, Clients& clients, const Catalog& catalog,
          const LocalCaches& caches, const RemoteSites& remote_sites, Outbox& outbox,
          SourceChooser& chooser, ReadThroughs& read_throughs)
       : now_(now),
@@ -82,7 +82,7 @@ class Pushes {
   const Now& now_;
   const Wake& wake_;
   const runtime::IndexConfig& config_;
-  const Counters& counters_;
+  const IndexCounters& counters_;
   Clients& clients_;
   const Catalog& catalog_;
   const LocalCaches& caches_;

@@ -37,7 +37,7 @@ void ReadThroughs::note_listed(Client& asker, const FileKey& file, const Choice&
   }
   const runtime::Expect order{file, asker.address};
   if (!choice.cache->is_here) {
-    group_.tell_remote(choice.cache->id, order);
+    all_caches_.tell_remote(choice.cache->id, order);
   } else if (const CacheStatus* cache = caches_.with(choice.cache->id)) {
     if (!cache->client->link->is_congested())
       cache->client->link->send(encode_fetch_message(order));

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "paddock/index_server/requests/cache_group.hpp"
+#include "paddock/index_server/requests/cluster_caches.hpp"
 #include "paddock/index_server/requests/sources/chooser.hpp"
 #include "paddock/index_server/requests/sources/supply.hpp"
 #include "paddock/index_server/state/catalog/catalog.hpp"
@@ -23,14 +23,14 @@ class ReadThroughs {
     FileKey file;
   };
 
-  ReadThroughs(const Now& now, const Counters& counters, const Catalog& catalog,
-               const LocalCaches& caches, const CacheGroup& group, const SupplyCounter& supply,
-               const SourceChooser& chooser)
+  ReadThroughs(const Now& now, const IndexCounters& counters, const Catalog& catalog,
+               const LocalCaches& caches, const ClusterCaches& all_caches,
+               const SupplyCounter& supply, const SourceChooser& chooser)
       : now_(now),
         counters_(counters),
         catalog_(catalog),
         caches_(caches),
-        group_(group),
+        all_caches_(all_caches),
         supply_(supply),
         chooser_(chooser) {}
 
@@ -57,10 +57,10 @@ class ReadThroughs {
             const runtime::Counter& counter, std::vector<Released>& released);
 
   const Now& now_;
-  const Counters& counters_;
+  const IndexCounters& counters_;
   const Catalog& catalog_;
   const LocalCaches& caches_;
-  const CacheGroup& group_;
+  const ClusterCaches& all_caches_;
   const SupplyCounter& supply_;
   const SourceChooser& chooser_;
   absl::flat_hash_map<FileKey, std::vector<Held>> held_;

@@ -11,8 +11,8 @@ namespace paddock::index_server {
 /// Notes a subscriber's source request: in the popularity counts, the metrics and the request log.
 class RequestRecorder {
  public:
-  RequestRecorder(const LogRequest& log_request, const Counters& counters, Popularity& popularity,
-                  PublicationChecks& publication_checks)
+  RequestRecorder(const LogRequest& log_request, const IndexCounters& counters,
+                  PopularityTable& popularity, PublicationChecks& publication_checks)
       : log_request_(log_request),
         counters_(counters),
         popularity_(popularity),
@@ -26,8 +26,8 @@ class RequestRecorder {
 
  private:
   const LogRequest& log_request_;
-  const Counters& counters_;
-  Popularity& popularity_;
+  const IndexCounters& counters_;
+  PopularityTable& popularity_;
   PublicationChecks& publication_checks_;
 };
 

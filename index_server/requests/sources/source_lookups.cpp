@@ -47,7 +47,7 @@ void SourceLookups::settle_with_sites(const FileKey& file) {
   if (id != FileId::none) {
     dialable += catalog_[id].tiers(Tier::reachable, Tier::reachable).size();
   }
-  const bool is_enough = dialable >= config_.enough_sources || group_.serves(file);
+  const bool is_enough = dialable >= config_.enough_sources || all_caches_.serves(file);
   if (is_enough || !ask_crawler(file)) on_lookup_result_(file);
 }
 

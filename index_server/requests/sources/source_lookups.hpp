@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "paddock/index_server/requests/cache_group.hpp"
+#include "paddock/index_server/requests/cluster_caches.hpp"
 #include "paddock/index_server/requests/crawler_link.hpp"
 #include "paddock/index_server/requests/remote_sites.hpp"
 #include "paddock/index_server/requests/sources/pushes.hpp"
@@ -22,7 +22,7 @@ using OnLookupResult = std::function<void(const FileKey&)>;
 class SourceLookups {
  public:
   SourceLookups(const Now& now, const runtime::IndexConfig& config, const Catalog& catalog,
-                RemoteSources& remote, LocalCaches& caches, const CacheGroup& group,
+                RemoteSources& remote, LocalCaches& caches, const ClusterCaches& all_caches,
                 RemoteSites& remote_sites, OnLookupResult on_lookup_result,
                 const CrawlerLink& crawler, Pushes& pushes)
       : now_(now),
@@ -30,7 +30,7 @@ class SourceLookups {
         catalog_(catalog),
         remote_(remote),
         caches_(caches),
-        group_(group),
+        all_caches_(all_caches),
         remote_sites_(remote_sites),
         on_lookup_result_(std::move(on_lookup_result)),
         crawler_(crawler),
@@ -61,7 +61,7 @@ class SourceLookups {
   const Catalog& catalog_;
   RemoteSources& remote_;
   LocalCaches& caches_;
-  const CacheGroup& group_;
+  const ClusterCaches& all_caches_;
   RemoteSites& remote_sites_;
   OnLookupResult on_lookup_result_;
   const CrawlerLink& crawler_;

@@ -5,7 +5,7 @@ namespace paddock::index_server {
 std::optional<std::vector<Source>> SourceRequests::ask(Client& asker, FileKey file) {
   if (file.size > protocol::largest_file) return std::vector<Source>();
   if (rules_.is_blocked(file.hash)) {
-    counters_.drops.add(Drop::blocked_file);
+    counters_.drops.add(DropReason::blocked_file);
     // In case of an unblock.
     pushes_.remember(asker, file);
     return std::vector<Source>();
@@ -14,7 +14,7 @@ std::optional<std::vector<Source>> SourceRequests::ask(Client& asker, FileKey fi
   recorder_.prefetch(asker, file);
   const FileId id = catalog_.find(file);
   if (id != FileId::none) file = catalog_[id].key();
-  if (asker.kind == ClientKind::cache) group_.note_source_request(asker, file);
+  if (asker.kind == ClientKind::cache) all_caches_.note_source_request(asker, file);
   Choice choice = chooser_.choose_for_list(asker, file, id);
   if (!asker.is_ours()) recorder_.record(asker, file, choice);
 

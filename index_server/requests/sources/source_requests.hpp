@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "paddock/index_server/requests/cache_group.hpp"
+#include "paddock/index_server/requests/cluster_caches.hpp"
 #include "paddock/index_server/requests/outbox.hpp"
 #include "paddock/index_server/requests/sources/chooser.hpp"
 #include "paddock/index_server/requests/sources/pushes.hpp"
@@ -21,17 +21,18 @@ namespace paddock::index_server {
 /// Answers source requests. One that has no usable source waits a little for a lookup.
 class SourceRequests {
  public:
-  SourceRequests(const Now& now, const runtime::IndexConfig& config, const Counters& counters,
-                 const Rules& rules, Clients& clients, const Catalog& catalog, CacheGroup& group,
-                 Outbox& outbox, SourceChooser& chooser, ReadThroughs& read_throughs,
-                 Pushes& pushes, RequestRecorder& recorder, SourceLookups& lookups)
+  SourceRequests(const Now& now, const runtime::IndexConfig& config, const IndexCounters& counters,
+                 const Rules& rules, Clients& clients, const Catalog& catalog,
+                 ClusterCaches& all_caches, Outbox& outbox, SourceChooser& chooser,
+                 ReadThroughs& read_throughs, Pushes& pushes, RequestRecorder& recorder,
+                 SourceLookups& lookups)
       : now_(now),
         config_(config),
         counters_(counters),
         rules_(rules),
         clients_(clients),
         catalog_(catalog),
-        group_(group),
+        all_caches_(all_caches),
         outbox_(outbox),
         chooser_(chooser),
         read_throughs_(read_throughs),
@@ -72,11 +73,11 @@ class SourceRequests {
 
   const Now& now_;
   const runtime::IndexConfig& config_;
-  const Counters& counters_;
+  const IndexCounters& counters_;
   const Rules& rules_;
   Clients& clients_;
   const Catalog& catalog_;
-  CacheGroup& group_;
+  ClusterCaches& all_caches_;
   Outbox& outbox_;
   SourceChooser& chooser_;
   ReadThroughs& read_throughs_;

@@ -12,11 +12,11 @@ std::uint32_t length_of(const List& list) {
 
 Supply SupplyCounter::remote_supply(const FileKey& file, SupplyScope scope) const {
   Supply supply{length_of(remote_.at_other_sites.sources_of(file)) +
-                    static_cast<std::uint32_t>(group_.count_remote_copies(file)),
+                    static_cast<std::uint32_t>(all_caches_.count_remote_copies(file)),
                 length_of(remote_.outside.sources_of(file)), remote_.at_other_sites.name_of(file)};
   if (supply.name.empty()) supply.name = remote_.outside.name_of(file);
   if (scope == SupplyScope::this_site) return supply;
-  const Supply reported = group_.reported_supply(file);
+  const Supply reported = all_caches_.reported_supply(file);
   supply.sources = std::max(supply.sources, reported.sources);
   if (crawler_.can_ask()) {
     supply.outside_sources = std::max(supply.outside_sources, reported.outside_sources);
@@ -33,7 +33,7 @@ Supply SupplyCounter::of(const FileKey& file, SupplyScope scope) const {
   bool is_allowed = rules_.may_cache(file.hash);
   if (shown != NameId::none) {
     // With one cache, its own copy is no source for it.
-    const Tier first = group_.shares_out() ? Tier::cache : Tier::reachable;
+    const Tier first = all_caches_.shares_out() ? Tier::cache : Tier::reachable;
     supply.sources += length_of(catalog_[id].tiers(first, Tier::firewalled));
     supply.name = names[shown].label.name();
   } else {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "paddock/index_server/requests/cache_group.hpp"
+#include "paddock/index_server/requests/cluster_caches.hpp"
 #include "paddock/index_server/requests/crawler_link.hpp"
 #include "paddock/index_server/state/catalog/catalog.hpp"
 #include "paddock/index_server/state/remote_files.hpp"
@@ -15,8 +15,12 @@ enum class SupplyScope : std::uint8_t { this_site, any_site };
 class SupplyCounter {
  public:
   SupplyCounter(const Rules& rules, const Catalog& catalog, const RemoteSources& remote,
-                const CacheGroup& group, const CrawlerLink& crawler)
-      : rules_(rules), catalog_(catalog), remote_(remote), group_(group), crawler_(crawler) {}
+                const ClusterCaches& all_caches, const CrawlerLink& crawler)
+      : rules_(rules),
+        catalog_(catalog),
+        remote_(remote),
+        all_caches_(all_caches),
+        crawler_(crawler) {}
 
   /// With `any_site`, what other sites have reported of their own accord counts too.
   Supply of(const FileKey& file, SupplyScope scope) const;
@@ -30,7 +34,7 @@ class SupplyCounter {
   const Rules& rules_;
   const Catalog& catalog_;
   const RemoteSources& remote_;
-  const CacheGroup& group_;
+  const ClusterCaches& all_caches_;
   const CrawlerLink& crawler_;
 };
 

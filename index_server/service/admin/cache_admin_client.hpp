@@ -1,6 +1,6 @@
 #pragma once
 
-#include "paddock/index_server/commands/ports.hpp"
+#include "paddock/index_server/commands/interfaces.hpp"
 #include "paddock/runtime/admin/async_admin_client.hpp"
 #include "paddock/runtime/service/service.hpp"
 

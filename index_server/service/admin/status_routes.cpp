@@ -70,7 +70,7 @@ Json results_of(const Index& index, const Page& page) {
     Json& result = results.emplace_back(file_json(record.file, record.name));
     result["sources"] = record.sources;
     result["complete_sources"] = record.complete_sources;
-    result["cached"] = index.group().serves(record.file);
+    result["cached"] = index.all_caches().serves(record.file);
   });
   return {{"results", std::move(results)}, {"more", page.more}};
 }
@@ -87,7 +87,7 @@ protocol::SearchExpression search_in(const HttpRequest& request) {
 Json popular_files(const Index& index, const HttpRequest& request) {
   const std::size_t limit = count_parameter(request, "limit", {1, 50, 1000});
 
-  const Popularity& popularity = index.popularity();
+  const PopularityTable& popularity = index.popularity();
   Json files = Json::array();
   for (const FileKey& key : popularity.most_requested(limit)) {
     const runtime::FileDemand demand = index.supply().demand_for(key);
@@ -95,7 +95,7 @@ Json popular_files(const Index& index, const HttpRequest& request) {
     file["requests"] = popularity.requests(key);
     file["previous_requests"] = popularity.previous_requests(key);
     file["sources"] = demand.sources;
-    file["cached"] = index.group().serves(key);
+    file["cached"] = index.all_caches().serves(key);
   }
   return {{"interval", popularity.interval()},
           {"interval_seconds", std::chrono::duration<double>(popularity.interval_length()).count()},

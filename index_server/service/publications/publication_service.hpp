@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "paddock/index_server/commands/ports.hpp"
+#include "paddock/index_server/commands/interfaces.hpp"
 #include "paddock/index_server/requests/rule_enforcer.hpp"
 #include "paddock/index_server/service/publications/listing_store.hpp"
 #include "paddock/runtime/admin/admin_server.hpp"

@@ -39,7 +39,7 @@ PresenceStore::Entries PresenceStore::load(TimePoint now) {
       entries.emplace_back(
           address, Attachment{{std::string(row.text(2)), std::string(row.text(3)), row.count(4)},
                               ContextKey{row.count(5)},
-                              static_cast<Access>(row.integer(6)),
+                              static_cast<RadioAccess>(row.integer(6)),
                               row.integer(7) != 0});
     }
     const Moment begun{row.integer(10), row.integer(11) != 0};
@@ -58,7 +58,7 @@ void PresenceStore::save(const Entries& entries) {
     for (const auto& [address, holder] : entries) {
       remove.run(address.value);
       int position = 0;
-      for (const Context& context : holder.contexts) {
+      for (const BearerContext& context : holder.contexts) {
         insert.run(address.value, position++, holder.identity.imsi, holder.identity.msisdn,
                    holder.identity.user, number(holder.first_context), number(holder.access),
                    holder.is_introduced, number(context.key), number(context.gateway),

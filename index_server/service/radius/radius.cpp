@@ -119,11 +119,11 @@ AccountingRecord::Kind kind_of_status(ByteView value) {
   }
 }
 
-Access access_of_rat(ByteView value) {
-  if (value.empty() || value.back() == 0) return Access::unknown;
+RadioAccess access_of_rat(ByteView value) {
+  if (value.empty() || value.back() == 0) return RadioAccess::unknown;
   // UTRAN, GERAN, GAN, NB-IoT, LTE-M, and CDMA2000's eHRPD, HRPD and 1xRTT.
   constexpr std::array<std::uint8_t, 8> slow{1, 2, 4, 8, 9, 102, 103, 104};
-  return std::ranges::count(slow, value.back()) > 0 ? Access::slow : Access::fast;
+  return std::ranges::count(slow, value.back()) > 0 ? RadioAccess::slow : RadioAccess::fast;
 }
 
 /// Several gateways may send through one proxy, and one from several addresses.

@@ -86,7 +86,7 @@ RadiusServer::~RadiusServer() {
 
 void RadiusServer::load() {
   for (auto& [address, holder] : store_.renewing([&] { return store_->load(loop_.now()); })) {
-    for (Context& context : holder.contexts) {
+    for (BearerContext& context : holder.contexts) {
       // The clock may have been set back since, and the context must not outrank its own stop.
       if (context.begun.is_stamped) continue;
       context.latest.unix_ms = context.begun.unix_ms =

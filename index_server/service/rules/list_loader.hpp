@@ -1,6 +1,6 @@
 #pragma once
 
-#include "paddock/index_server/commands/ports.hpp"
+#include "paddock/index_server/commands/interfaces.hpp"
 #include "paddock/index_server/state/rules/rules.hpp"
 #include "paddock/runtime/loop/worker.hpp"
 #include "paddock/runtime/service/service.hpp"

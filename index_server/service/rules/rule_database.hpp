@@ -1,6 +1,6 @@
 #pragma once
 
-#include "paddock/index_server/commands/ports.hpp"
+#include "paddock/index_server/commands/interfaces.hpp"
 #include "paddock/index_server/requests/rule_enforcer.hpp"
 #include "paddock/index_server/service/rules/rule_store.hpp"
 #include "paddock/runtime/loop/worker.hpp"

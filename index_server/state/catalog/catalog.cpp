@@ -4,11 +4,11 @@ namespace paddock::index_server {
 namespace {
 
 /// Where the sharer's holding is, or belongs.
-Holding* place_in(File& file, Sharer sharer) {
+Holding* place_in(CatalogFile& file, Sharer sharer) {
   return std::ranges::lower_bound(file.holdings, Holding(sharer), std::less());
 }
 
-Holding* holding_in(File& file, Sharer sharer) {
+Holding* holding_in(CatalogFile& file, Sharer sharer) {
   Holding* place = place_in(file, sharer);
   return place != file.holdings.end() && place->sharer() == sharer ? place : nullptr;
 }
@@ -30,7 +30,7 @@ Catalog::Outcome Catalog::offer(Sharer sharer, const FileRecord& record, bool ha
   if (earlier == nullptr && !has_room) return Outcome::no_room;
 
   if (id == FileId::none) id = add_file(record.file);
-  File& file = files_[id];
+  CatalogFile& file = files_[id];
   const Holding holding(sharer, !record.is_offered_as_partial(), names_.vote(id, file, record));
   if (holding.is_complete()) ++file.complete_sources;
   if (earlier != nullptr) {
@@ -87,7 +87,7 @@ bool Catalog::is_disproved(FileId id) const {
 }
 
 void Catalog::read_record(NameId id, FileRecord& record) const {
-  const File& file = files_[names_[id].file];
+  const CatalogFile& file = files_[names_[id].file];
   record.file = file.key();
   record.id = {};
   record.port = 0;
@@ -129,7 +129,7 @@ void Catalog::remove_file(FileId id) {
 }
 
 void Catalog::remove_holding(Sharer sharer, FileId id) {
-  File& file = files_[id];
+  CatalogFile& file = files_[id];
   const Holding* holding = place_in(file, sharer);
   if (holding->is_complete()) --file.complete_sources;
   names_.take_back_vote(file, holding->name_number());

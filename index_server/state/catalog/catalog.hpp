@@ -57,7 +57,7 @@ class Catalog {
     prefetch_key(places_.of(place), static_cast<std::uint32_t>(place));
   }
 
-  const File& operator[](FileId id) const { return files_[id]; }
+  const CatalogFile& operator[](FileId id) const { return files_[id]; }
   const Names& names() const { return names_; }
   /// Makes `record` a search result that names no source, in the memory that it has.
   void read_record(NameId id, FileRecord& record) const;
@@ -71,7 +71,7 @@ class Catalog {
   void walk_ring(FileId start, const FileHash& hash, Visit&& visit) const {
     FileId id = start;
     do {
-      index_server::prefetch(&files_[id], sizeof(File));
+      index_server::prefetch(&files_[id], sizeof(CatalogFile));
       if (files_[id].hash == hash) visit(id);
       id = files_[id].next;
     } while (id != start);
@@ -81,7 +81,7 @@ class Catalog {
   void remove_file(FileId id);
   void remove_holding(Sharer sharer, FileId id);
 
-  Slab<FileId, File> files_;
+  Slab<FileId, CatalogFile> files_;
   /// From 32 bits of a hash's fingerprint to one file of its ring.
   Sharded<absl::flat_hash_map<std::uint32_t, FileId>> places_;
   Names names_;

@@ -8,7 +8,7 @@
 namespace paddock::index_server {
 
 /// A file that at least one client offers.
-struct File {
+struct CatalogFile {
   FileHash hash;
   std::uint64_t size : 40 = 0;
   std::uint64_t complete_sources : 24 = 0;

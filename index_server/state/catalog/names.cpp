@@ -4,7 +4,7 @@
 
 namespace paddock::index_server {
 
-std::uint16_t Names::vote(FileId id, File& file, const FileRecord& record) {
+std::uint16_t Names::vote(FileId id, CatalogFile& file, const FileRecord& record) {
   const std::string_view text = Label::name_in(record);
   std::bitset<Holding::most_names> taken;
   NameId* link = &file.first_name;
@@ -32,7 +32,7 @@ std::uint16_t Names::vote(FileId id, File& file, const FileRecord& record) {
   return number;
 }
 
-void Names::take_back_vote(File& file, std::uint16_t number) {
+void Names::take_back_vote(CatalogFile& file, std::uint16_t number) {
   NameId* link = &file.first_name;
   while (names_[*link].number != number) link = &names_[*link].next;
   if (--names_[*link].votes > 0) return;
@@ -41,14 +41,14 @@ void Names::take_back_vote(File& file, std::uint16_t number) {
   names_.remove(unused);
 }
 
-void Names::refresh(const File& file) {
+void Names::refresh(const CatalogFile& file) {
   const bool has_several = names_[file.first_name].next != NameId::none;
   for (NameId id = file.first_name; id != NameId::none; id = names_[id].next) {
     words_.set_standing(id, {names_[id].is_hidden ? 0 : file.holdings.size(), has_several});
   }
 }
 
-void Names::rescreen(NameId id, const File& file) {
+void Names::rescreen(NameId id, const CatalogFile& file) {
   const bool is_hidden = screen_ && screen_(file.hash, names_[id].label.name());
   if (std::exchange(names_[id].is_hidden, is_hidden) != is_hidden) refresh(file);
 }

@@ -30,17 +30,17 @@ class Names {
   /// It judges each new name, and the others when they are given to rescreen().
   void set_screen(Screen screen) { screen_ = std::move(screen); }
   bool has_screen() const { return static_cast<bool>(screen_); }
-  void rescreen(NameId id, const File& file);
+  void rescreen(NameId id, const CatalogFile& file);
 
   /// Counts one more source for the record's name. Returns that name's number.
-  std::uint16_t vote(FileId id, File& file, const FileRecord& record);
-  void take_back_vote(File& file, std::uint16_t number);
+  std::uint16_t vote(FileId id, CatalogFile& file, const FileRecord& record);
+  void take_back_vote(CatalogFile& file, std::uint16_t number);
   /// Call this after the file's sources or names have changed.
-  void refresh(const File& file);
+  void refresh(const CatalogFile& file);
 
   /// Of the names that `accept` takes, the one with the most votes; the cache breaks a tie.
   template <class Accept>
-  NameId best(const File& file, Accept&& accept) const {
+  NameId best(const CatalogFile& file, Accept&& accept) const {
     NameId winner = NameId::none;
     std::uint32_t highest = 0;
     for (NameId id = file.first_name; id != NameId::none; id = names_[id].next) {
@@ -54,11 +54,11 @@ class Names {
     }
     return winner;
   }
-  NameId best(const File& file) const {
+  NameId best(const CatalogFile& file) const {
     return best(file, [](NameId) { return true; });
   }
   /// NameId::none if all are hidden.
-  NameId best_shown(const File& file) const {
+  NameId best_shown(const CatalogFile& file) const {
     return best(file, [&](NameId id) { return !names_[id].is_hidden; });
   }
 

@@ -13,9 +13,9 @@ enum class SearchId : std::uint32_t;
 namespace paddock::index_server {
 
 /// The way to a client that is logged in. No call comes back into the index.
-class Link {
+class ClientLink {
  public:
-  virtual ~Link() = default;
+  virtual ~ClientLink() = default;
 
   virtual void send(Bytes frames) = 0;
   /// Much of what was sent has not been read yet.
@@ -62,7 +62,7 @@ struct Client {
   /// Tells the clients of one slot apart. 0 once the client has left.
   std::uint64_t serial = 0;
   /// Null for a visitor, which has a path instead.
-  Link* link = nullptr;
+  ClientLink* link = nullptr;
   ReturnPath path;
 
   Ipv4 address;

@@ -34,7 +34,7 @@ struct Identity {
   bool operator==(const Identity&) const = default;
 };
 
-enum class Access : std::uint8_t { unknown, fast, slow };
+enum class RadioAccess : std::uint8_t { unknown, fast, slow };
 
 struct AccountingRecord {
   enum class Kind : std::uint8_t { start, interim, stop, gateway_on, gateway_off, other };
@@ -44,7 +44,7 @@ struct AccountingRecord {
   ContextKey context{};
   std::optional<Ipv4> address;
   Identity identity;
-  Access access = Access::unknown;
+  RadioAccess access = RadioAccess::unknown;
   /// A stop that ends all of the subscriber's contexts on the address.
   bool is_last = false;
   Moment time;

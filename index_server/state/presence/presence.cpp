@@ -20,13 +20,15 @@ std::optional<bool> is_same_subscriber(const Identity& a, const Identity& b) {
 }
 
 bool is_holders_record(const Attachment& attachment, const AccountingRecord& record) {
-  const bool is_known = std::ranges::count(attachment.contexts, record.context, &Context::key) > 0;
+  const bool is_known =
+      std::ranges::count(attachment.contexts, record.context, &BearerContext::key) > 0;
   return is_same_subscriber(attachment.identity, record.identity).value_or(is_known);
 }
 
 bool has_newer_than(const Attachment& attachment, Moment time) {
-  return std::ranges::any_of(attachment.contexts,
-                             [&](const Context& known) { return time.is_before(known.latest); });
+  return std::ranges::any_of(attachment.contexts, [&](const BearerContext& known) {
+    return time.is_before(known.latest);
+  });
 }
 
 /// Returns whether that changed anything.
@@ -36,7 +38,7 @@ bool learn_from(const AccountingRecord& record, Attachment& attachment) {
   if (!told.imsi.empty()) attachment.identity.imsi = told.imsi;
   if (!told.msisdn.empty()) attachment.identity.msisdn = told.msisdn;
   if (told.user != 0) attachment.identity.user = told.user;
-  if (record.access != Access::unknown) attachment.access = record.access;
+  if (record.access != RadioAccess::unknown) attachment.access = record.access;
   return before != std::pair(attachment.identity, attachment.access);
 }
 
@@ -68,12 +70,14 @@ Presence::Outcome Presence::renew(const AccountingRecord& record, TimePoint now,
   if (is_handover && has_newer_than(*holder, record.time)) return Outcome::outdated;
   if (earlier && *earlier != address) {
     if (has_newer_than(*find(*earlier), record.time)) return Outcome::outdated;
-    const auto has_moved = [&](const Context& context) { return context.key == record.context; };
+    const auto has_moved = [&](const BearerContext& context) {
+      return context.key == record.context;
+    };
     end_contexts(*earlier, has_moved, std::nullopt, changes);
   }
   if (is_handover) {
     end_contexts(
-        address, [](const Context&) { return true; }, record.time, changes);
+        address, [](const BearerContext&) { return true; }, record.time, changes);
   }
   if (!address_of(record.context) && context_count_ >= limits_.contexts) return Outcome::no_room;
 
@@ -92,7 +96,7 @@ Presence::Outcome Presence::renew(const AccountingRecord& record, TimePoint now,
   }
   if (attachment.contexts.size() > most_contexts_per_address) {
     const ContextKey oldest = attachment.contexts.front().key;
-    const auto is_oldest = [&](const Context& context) { return context.key == oldest; };
+    const auto is_oldest = [&](const BearerContext& context) { return context.key == oldest; };
     end_contexts(address, is_oldest, std::nullopt, changes);
   }
   return Outcome::applied;
@@ -102,7 +106,7 @@ bool Presence::add_context(Ipv4 address, Attachment& attachment, const Accountin
                            TimePoint now) {
   const bool is_news = !has_newer_than(attachment, record.time) && learn_from(record, attachment);
   if (is_news) unsaved_.insert(address);
-  auto* context = std::ranges::find(attachment.contexts, record.context, &Context::key);
+  auto* context = std::ranges::find(attachment.contexts, record.context, &BearerContext::key);
   if (context == attachment.contexts.end()) {
     attachment.contexts.push_back(
         {record.context, record.gateway, record.time, record.time, now, epoch_});
@@ -131,7 +135,7 @@ Presence::Outcome Presence::stop(const AccountingRecord& record, Changes& change
     return Outcome::applied;
   }
   if (!is_holders_record(*holder, record)) return Outcome::outdated;
-  const auto ends = [&](const Context& context) {
+  const auto ends = [&](const BearerContext& context) {
     return (record.is_last || context.key == record.context) &&
            !record.time.is_before(context.begun);
   };
@@ -156,7 +160,7 @@ Presence::Outcome Presence::restart(const AccountingRecord& record, Changes& cha
   return Outcome::applied;
 }
 
-bool Presence::is_swept(const Context& context) const {
+bool Presence::is_swept(const BearerContext& context) const {
   return std::ranges::any_of(sweeps_, [&](const Sweep& restart) {
     return context.gateway == restart.gateway && context.epoch < restart.epoch &&
            !restart.time.is_before(context.latest);
@@ -192,7 +196,7 @@ void Presence::remember_ending(ContextKey context, GatewayKey gateway, Moment ti
   endings_.put(context, {time, restart == nullptr ? 0 : restart->count});
 }
 
-void Presence::end_contexts(Ipv4 address, const std::function<bool(const Context&)>& ends,
+void Presence::end_contexts(Ipv4 address, const std::function<bool(const BearerContext&)>& ends,
                             std::optional<Moment> time, Changes& changes) {
   Attachment& attachment = *attachment_at(address);
   for (auto* context = attachment.contexts.begin(); context != attachment.contexts.end();) {
@@ -212,7 +216,8 @@ void Presence::end_contexts(Ipv4 address, const std::function<bool(const Context
   --address_count_;
 }
 
-void Presence::end_contexts_in(const Table& table, const std::function<bool(const Context&)>& ends,
+void Presence::end_contexts_in(const Table& table,
+                               const std::function<bool(const BearerContext&)>& ends,
                                Changes& changes) {
   std::vector<Ipv4> affected;
   for (const auto& [address, attachment] : table) {
@@ -226,7 +231,7 @@ void Presence::tidy(TimePoint now, Changes& changes) {
   restarts_.age(now);
   if (limits_.silence == Duration::zero()) return;
   const auto tables = attachments_.pieces();
-  const auto is_silent = [&](const Context& context) {
+  const auto is_silent = [&](const BearerContext& context) {
     return now - context.heard >= limits_.silence;
   };
   end_contexts_in(tables[next_to_tidy_++ % tables.size()], is_silent, changes);
@@ -267,7 +272,7 @@ std::vector<Ipv4> Presence::take_unsaved(std::size_t most) {
 }
 
 void Presence::restore(Ipv4 address, Attachment attachment) {
-  for (const Context& context : attachment.contexts) {
+  for (const BearerContext& context : attachment.contexts) {
     addresses_for(context.key)[context.key] = address;
   }
   context_count_ += attachment.contexts.size();

@@ -11,7 +11,7 @@
 namespace paddock::index_server {
 
 /// One PDP context, bearer or session.
-struct Context {
+struct BearerContext {
   ContextKey key{};
   GatewayKey gateway{};
   /// Of its first record and its latest.
@@ -27,11 +27,11 @@ struct Attachment {
   Identity identity;
   /// Tells apart holders of whom nothing else is known.
   ContextKey first_context{};
-  Access access = Access::unknown;
+  RadioAccess access = RadioAccess::unknown;
   /// The cache has been told who this is.
   bool is_introduced = false;
   /// Oldest first, and never empty.
-  absl::InlinedVector<Context, 1> contexts;
+  absl::InlinedVector<BearerContext, 1> contexts;
 };
 
 /// Who holds which address, by the gateways' accounting. Records may come twice and in any order.
@@ -118,7 +118,7 @@ class Presence {
     std::uint64_t epoch = 0;
   };
 
-  bool is_swept(const Context& context) const;
+  bool is_swept(const BearerContext& context) const;
   /// Takes the address out of its turn, so that a record meets it as the sweep will leave it.
   void sweep_address(std::optional<Ipv4> address, Changes& changes);
 
@@ -130,9 +130,9 @@ class Presence {
   bool add_context(Ipv4 address, Attachment& attachment, const AccountingRecord& record,
                    TimePoint now);
   /// With a `time`, later records of those contexts are known as outdated.
-  void end_contexts(Ipv4 address, const std::function<bool(const Context&)>& ends,
+  void end_contexts(Ipv4 address, const std::function<bool(const BearerContext&)>& ends,
                     std::optional<Moment> time, Changes& changes);
-  void end_contexts_in(const Table& table, const std::function<bool(const Context&)>& ends,
+  void end_contexts_in(const Table& table, const std::function<bool(const BearerContext&)>& ends,
                        Changes& changes);
   void remember_ending(ContextKey context, GatewayKey gateway, Moment time);
 

@@ -1,4 +1,4 @@
-#include "paddock/index_server/requests/search/searches.hpp"
+#include "paddock/index_server/requests/search/search_runner.hpp"
 
 namespace paddock::index_server {
 namespace {
@@ -26,8 +26,8 @@ void add_result(absl::flat_hash_map<FileKey, FileRecord>& results, FileRecord&& 
 
 }  // namespace
 
-std::optional<runtime::SearchId> Searches::start(const protocol::SearchExpression& expression,
-                                                 Order order) {
+std::optional<runtime::SearchId> SearchRunner::start(const protocol::SearchExpression& expression,
+                                                     Order order) {
   counters_.searches.add();
   const runtime::SearchId id{++last_id_};
   // A site that asks has a replica of its own to check, and would not wait for this one.
@@ -38,15 +38,15 @@ std::optional<runtime::SearchId> Searches::start(const protocol::SearchExpressio
   return id;
 }
 
-void Searches::release(runtime::SearchId id) {
+void SearchRunner::release(runtime::SearchId id) {
   if (const auto held = held_.extract(id)) {
     run(id, held.mapped().expression, std::move(held.mapped().order));
   }
 }
 
-std::optional<runtime::SearchId> Searches::run(runtime::SearchId id,
-                                               const protocol::SearchExpression& expression,
-                                               Order order) {
+std::optional<runtime::SearchId> SearchRunner::run(runtime::SearchId id,
+                                                   const protocol::SearchExpression& expression,
+                                                   Order order) {
   if (order.skipped.empty()) add_twins(expression, order);
   const bool may_go_further = order.skipped.empty() && !order.is_for_this_site_alone;
   Scan scan(catalog_, expression, order.limit, std::exchange(order.skipped, {}));
@@ -74,14 +74,14 @@ std::optional<runtime::SearchId> Searches::run(runtime::SearchId id,
   return id;
 }
 
-void Searches::add_twins(const protocol::SearchExpression& expression, Order& order) const {
+void SearchRunner::add_twins(const protocol::SearchExpression& expression, Order& order) const {
   auto twins = rules_.listings.twins_matching(expression);
   if (twins.empty()) return;
   order.deliver = [this, twins = std::move(twins),
                    deliver = std::move(order.deliver)](const Page& found) mutable {
     Page page{.records = found.copy_records(catalog_), .more = found.more};
     for (FileRecord& twin : std::exchange(twins, {})) {
-      if (group_.serves(twin.file) && !rules_.hides(twin.file.hash, twin.name) &&
+      if (all_caches_.serves(twin.file) && !rules_.hides(twin.file.hash, twin.name) &&
           std::ranges::find(page.records, twin.file, &FileRecord::file) == page.records.end()) {
         page.records.push_back(std::move(twin));
       }
@@ -90,7 +90,7 @@ void Searches::add_twins(const protocol::SearchExpression& expression, Order& or
   };
 }
 
-bool Searches::work() {
+bool SearchRunner::work() {
   if (scanning_.empty()) return false;
   const runtime::SearchId id = scanning_.front();
   scanning_.pop_front();
@@ -112,29 +112,29 @@ bool Searches::work() {
   return true;
 }
 
-std::size_t Searches::enough_for(const Plan& plan) const {
+std::size_t SearchRunner::enough_for(const Plan& plan) const {
   const std::size_t wanted = config_.enough_results;
   return plan.is_by_hash ? std::min<std::size_t>(wanted, 1) : wanted;
 }
 
-bool Searches::needs_more(const Plan& plan, const Page& page) const {
+bool SearchRunner::needs_more(const Plan& plan, const Page& page) const {
   return !plan.is_related && !page.more && page.size() < enough_for(plan) &&
          (remote_sites_.exist() || crawler_.can_ask());
 }
 
-void Searches::look_further(runtime::SearchId id, Open& search, const Page& local) {
+void SearchRunner::look_further(runtime::SearchId id, Open& search, const Page& local) {
   search.local = local.copy_records(catalog_);
   search.deadline = lookup_deadline(now_(), config_, remote_sites_);
-  search.is_asking_sites =
-      remote_sites_.search(search.expression, std::bind_front(&Searches::take_from_site, this, id),
-                           [this, id] { settle_with_sites(id); });
+  search.is_asking_sites = remote_sites_.search(
+      search.expression, std::bind_front(&SearchRunner::take_from_site, this, id),
+      [this, id] { settle_with_sites(id); });
   if (!search.is_asking_sites && crawler_.can_ask()) {
     crawler_.ask(encode(runtime::SearchQuestion{id, search.expression}));
   }
   if (search.order.in_instalments) search.order.deliver(local);
 }
 
-void Searches::take_from_site(runtime::SearchId id, std::vector<FileRecord>& files) {
+void SearchRunner::take_from_site(runtime::SearchId id, std::vector<FileRecord>& files) {
   const auto search = open_.find(id);
   if (search == open_.end()) return;
   files.resize(std::min(files.size(), page_size));
@@ -144,7 +144,7 @@ void Searches::take_from_site(runtime::SearchId id, std::vector<FileRecord>& fil
   }
 }
 
-void Searches::settle_with_sites(runtime::SearchId id) {
+void SearchRunner::settle_with_sites(runtime::SearchId id) {
   const auto found = open_.find(id);
   if (found == open_.end()) return;
   Open& search = found->second;
@@ -159,7 +159,7 @@ void Searches::settle_with_sites(runtime::SearchId id) {
   crawler_.ask(encode(runtime::SearchQuestion{id, search.expression}));
 }
 
-void Searches::receive(runtime::SearchAnswer answer) {
+void SearchRunner::receive(runtime::SearchAnswer answer) {
   const auto found = open_.find(answer.id);
   if (found == open_.end() || found->second.scan) return;
   auto& outside = found->second.outside;
@@ -179,7 +179,7 @@ void Searches::receive(runtime::SearchAnswer answer) {
   if (answer.settled) finish(answer.id);
 }
 
-void Searches::tick() {
+void SearchRunner::tick() {
   const TimePoint now = now_();
   for (auto next = held_.begin(); next != held_.end();) {
     const auto& [id, held] = *next++;
@@ -197,7 +197,7 @@ void Searches::tick() {
   }
 }
 
-void Searches::finish(runtime::SearchId id) {
+void SearchRunner::finish(runtime::SearchId id) {
   release(id);
   const auto node = open_.extract(id);
   if (node.empty()) return;
@@ -206,7 +206,7 @@ void Searches::finish(runtime::SearchId id) {
   search.order.deliver(search.scan ? search.scan->take_page() : merged(search));
 }
 
-Page Searches::merged(Open& search) const {
+Page SearchRunner::merged(Open& search) const {
   Page page;
   for (auto& [key, record] : search.outside) add_result(search.elsewhere, std::move(record));
   for (FileRecord& record : search.local) {

@@ -29,7 +29,7 @@ struct Supply {
 };
 
 /// The caches of all sites, as the handlers of requests see them. cluster/ implements it.
-class CacheGroup {
+class ClusterCaches {
  public:
   /// Every request reads these, so they cost no virtual call.
   struct Extent {
@@ -38,9 +38,9 @@ class CacheGroup {
     bool shares_out = false;
   };
 
-  /// `extent` must outlive the group, and may change.
-  explicit CacheGroup(const Extent& extent) : extent_(extent) {}
-  virtual ~CacheGroup() = default;
+  /// `extent` must outlive this, and may change.
+  explicit ClusterCaches(const Extent& extent) : extent_(extent) {}
+  virtual ~ClusterCaches() = default;
 
   bool has_any_cache() const { return extent_.has_any; }
   bool has_remote_caches() const { return extent_.has_remote; }

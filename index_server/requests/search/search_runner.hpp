@@ -3,7 +3,7 @@
 #include <deque>
 #include <map>
 
-#include "paddock/index_server/requests/cache_group.hpp"
+#include "paddock/index_server/requests/cluster_caches.hpp"
 #include "paddock/index_server/requests/crawler_link.hpp"
 #include "paddock/index_server/requests/remote_sites.hpp"
 #include "paddock/index_server/requests/search/scan.hpp"
@@ -20,7 +20,7 @@ namespace paddock::index_server {
 
 /// Runs searches: in the catalog, and where that finds too little, at the other sites and then
 /// through the crawler.
-class Searches {
+class SearchRunner {
  public:
   static constexpr std::size_t page_size = 200;
 
@@ -35,10 +35,11 @@ class Searches {
     bool is_for_this_site_alone = false;
   };
 
-  Searches(const Now& now, const Wake& wake, const runtime::IndexConfig& config,
-           const Counters& counters, const Rules& rules, const Catalog& catalog,
-           RemoteSources& remote, PublicationChecks& publication_checks, const CacheGroup& group,
-           RemoteSites& remote_sites, const CrawlerLink& crawler)
+  SearchRunner(const Now& now, const Wake& wake, const runtime::IndexConfig& config,
+               const IndexCounters& counters, const Rules& rules, const Catalog& catalog,
+               RemoteSources& remote, PublicationChecks& publication_checks,
+               const ClusterCaches& all_caches, RemoteSites& remote_sites,
+               const CrawlerLink& crawler)
       : now_(now),
         wake_(wake),
         config_(config),
@@ -47,7 +48,7 @@ class Searches {
         catalog_(catalog),
         remote_(remote),
         publication_checks_(publication_checks),
-        group_(group),
+        all_caches_(all_caches),
         remote_sites_(remote_sites),
         crawler_(crawler) {}
 
@@ -106,12 +107,12 @@ class Searches {
   const Now& now_;
   const Wake& wake_;
   const runtime::IndexConfig& config_;
-  const Counters& counters_;
+  const IndexCounters& counters_;
   const Rules& rules_;
   const Catalog& catalog_;
   RemoteSources& remote_;
   PublicationChecks& publication_checks_;
-  const CacheGroup& group_;
+  const ClusterCaches& all_caches_;
   RemoteSites& remote_sites_;
   const CrawlerLink& crawler_;
   std::map<runtime::SearchId, Open> open_;

@@ -1,13 +1,13 @@
-#include "paddock/index_server/state/clients/connection_filter.hpp"
+#include "paddock/index_server/state/clients/client_filter.hpp"
 
 namespace paddock::index_server {
 
-bool ConnectionFilter::is_connected(Ipv4 address) const {
+bool ClientFilter::is_connected(Ipv4 address) const {
   const auto found = addresses_.find(address);
   return found != addresses_.end() && found->second.connections > 0;
 }
 
-std::optional<Refusal> ConnectionFilter::enter(Ipv4 address, TimePoint now) {
+std::optional<Refusal> ClientFilter::enter(Ipv4 address, TimePoint now) {
   if (const auto bar = bar_to(address)) return bar;
   if (connections_ >= config_.max_clients) return Refusal::server_full;
   Use& use = addresses_[address];
@@ -20,24 +20,24 @@ std::optional<Refusal> ConnectionFilter::enter(Ipv4 address, TimePoint now) {
   return std::nullopt;
 }
 
-void ConnectionFilter::leave(Ipv4 address) {
+void ClientFilter::leave(Ipv4 address) {
   --addresses_[address].connections;
   --connections_;
 }
 
-void ConnectionFilter::vacate(Ipv4 address) {
+void ClientFilter::vacate(Ipv4 address) {
   const auto found = addresses_.find(address);
   if (found == addresses_.end()) return;
   found->second.arrivals = {};
   ++found->second.tenancy;
 }
 
-std::uint32_t ConnectionFilter::tenancy(Ipv4 address) const {
+std::uint32_t ClientFilter::tenancy(Ipv4 address) const {
   const auto found = addresses_.find(address);
   return found == addresses_.end() ? 0 : found->second.tenancy;
 }
 
-void ConnectionFilter::tidy(TimePoint now) {
+void ClientFilter::tidy(TimePoint now) {
   absl::erase_if(addresses_, [&](const auto& entry) {
     return entry.second.connections == 0 && entry.second.arrivals.is_whole(now);
   });

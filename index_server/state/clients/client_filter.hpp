@@ -11,12 +11,12 @@
 namespace paddock::index_server {
 
 /// Decides who may connect, and counts the connections of each address.
-class ConnectionFilter {
+class ClientFilter {
  public:
   /// All must outlive the filter, and may change.
-  ConnectionFilter(const runtime::IndexConfig& config,
-                   const std::vector<protocol::AddressRange>& subscribers, const Rules& rules,
-                   const Presence& presence)
+  ClientFilter(const runtime::IndexConfig& config,
+               const std::vector<protocol::AddressRange>& subscribers, const Rules& rules,
+               const Presence& presence)
       : config_(config), subscribers_(subscribers), rules_(rules), presence_(presence) {}
 
   void require_attachment(bool is_required) { requires_attachment_ = is_required; }
