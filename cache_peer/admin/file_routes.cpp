@@ -1,6 +1,7 @@
 #include "paddock/cache_peer/admin/file_routes.hpp"
 
 #include "paddock/cache_peer/admin/route_helpers.hpp"
+#include "paddock/cache_peer/fetching/part_demand.hpp"
 
 namespace paddock::cache_peer {
 namespace {
@@ -26,7 +27,7 @@ using Asker = protocol::Uploads::Asker;
 /// For a file that is being fetched. `askers` are sorted by file.
 void add_askers(Json& json, const SharedFile& file, runtime::FetchStage stage,
                 std::span<const Asker> askers) {
-  const auto its_own = std::ranges::equal_range(askers, file.key, {}, &Asker::file);
+  const auto its_own = askers_of(askers, file.key);
   json["fetch"].update(
       {{"moving", stage == runtime::FetchStage::moving},
        {"verified_parts", std::ranges::count(file.verified, true)},

@@ -4,6 +4,13 @@
 
 namespace paddock::cache_peer {
 
+std::span<const protocol::Uploads::Asker> askers_of(
+    std::span<const protocol::Uploads::Asker> askers, const protocol::FileKey& file) {
+  // Clang 14, which the lint uses, cannot compile the subrange that equal_range returns.
+  return {std::ranges::lower_bound(askers, file, {}, &protocol::Uploads::Asker::file),
+          std::ranges::upper_bound(askers, file, {}, &protocol::Uploads::Asker::file)};
+}
+
 protocol::PartDemand demand_of(std::span<const protocol::Uploads::Asker> askers,
                                const protocol::SharedFile& file, bool is_provisional) {
   using State = protocol::Uploads::Asker::State;

@@ -75,9 +75,7 @@ protocol::Duration ReadThroughScheduler::steer() {
   }
   inventory_.set_awaited(std::move(awaited));
 
-  for (const FileKey& file : fetcher_.unfinished()) {
-    steer(file, std::ranges::equal_range(askers, file, {}, &Asker::file));
-  }
+  for (const FileKey& file : fetcher_.unfinished()) steer(file, askers_of(askers, file));
   for (auto& [subscriber, files] : started_) forget_ended(subscriber, files);
   std::erase_if(started_, [](const auto& entry) { return entry.second.empty(); });
 

@@ -25,7 +25,7 @@ Publications::Publications(const runtime::ServiceContext& context, const runtime
               {std::bind_front(&Publications::find, this),
                std::bind_front(&Publications::on_hook, this)}),
       upkeep_(loop_, [this] { keep_up(); }) {
-  for (SavedPublication& saved : io_.load()) add(std::move(saved));
+  for (const SavedPublication& saved : io_.load()) add(saved);
   if (config.cluster.is_on()) join_cluster();
   upkeep_.start_every(std::chrono::milliseconds(250));
 }
@@ -37,10 +37,9 @@ Publications::~Publications() {
   }
 }
 
-PublicationReconciler& Publications::add(SavedPublication saved) {
+PublicationReconciler& Publications::add(const SavedPublication& saved) {
   const std::string key = runtime::publication_key(saved.record.name);
-  return reconcilers_.try_emplace(key, local_, members_, files_, io_, std::move(saved))
-      .first->second;
+  return reconcilers_.try_emplace(key, local_, members_, files_, io_, saved).first->second;
 }
 
 void Publications::on_file_changed(const FileKey& file, bool was_blocked) {

@@ -37,7 +37,7 @@ class Publications {
 
  private:
   /// Does nothing if the name is known.
-  PublicationReconciler& add(SavedPublication saved);
+  PublicationReconciler& add(const SavedPublication& saved);
   void on_hook(PublicationReconciler& reconciler);
   void join_cluster();
   void on_member(const ClusterMember& member);
