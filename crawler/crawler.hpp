@@ -1,7 +1,7 @@
 #pragma once
 
+#include "paddock/crawler/questions/lookup_forwarder.hpp"
 #include "paddock/crawler/questions/search_forwarder.hpp"
-#include "paddock/crawler/questions/source_lookups.hpp"
 
 namespace paddock::crawler {
 
@@ -38,7 +38,7 @@ class Crawler {
   const CrawlerContext& context() const { return context_; }
   const ServerPool& servers() const { return servers_; }
   const SearchForwarder& searches() const { return searches_; }
-  const SourceLookups& lookups() const { return lookups_; }
+  const LookupForwarder& lookups() const { return lookups_; }
   std::size_t memory_bytes() const {
     return searches_.bytes() + searches_.lifetime_bytes() + lookups_.bytes() +
            lookups_.lifetime_bytes();
@@ -51,7 +51,7 @@ class Crawler {
   CrawlerContext context_;
   ServerPool servers_{context_};
   SearchForwarder searches_{context_, servers_};
-  SourceLookups lookups_{context_, servers_};
+  LookupForwarder lookups_{context_, servers_};
   std::optional<runtime::CrawlerState> told_;
   TimePoint next_sweep_at_;
 };

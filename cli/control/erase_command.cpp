@@ -9,7 +9,7 @@
 namespace paddock::cli {
 namespace {
 
-class EraseCommand final : public Command {
+class EraseSubscriberCommand final : public Command {
  public:
   [[nodiscard]] std::string summary() const override {
     return "Erase one subscriber's logged requests and usage records";
@@ -41,6 +41,6 @@ class EraseCommand final : public Command {
 
 }  // namespace
 
-std::unique_ptr<Command> make_erase_command() { return std::make_unique<EraseCommand>(); }
+std::unique_ptr<Command> make_erase_command() { return std::make_unique<EraseSubscriberCommand>(); }
 
 }  // namespace paddock::cli

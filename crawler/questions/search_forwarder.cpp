@@ -11,7 +11,8 @@ using protocol::FileRecord;
 void sanitise(FileRecord& record) {
   constexpr std::size_t longest_tag = 200;
   constexpr std::uint32_t most_sources_believed = 65'535;
-  // Clients would dial this address unasked. Sources go through SourceLookups, which filters them.
+  // Clients would dial this address unasked. Sources go through LookupForwarder, which filters
+  // them.
   record.id = {};
   record.port = 0;
   record.sources = std::min(record.sources, most_sources_believed);

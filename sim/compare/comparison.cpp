@@ -26,7 +26,7 @@ std::vector<Time> sample_times(const ComparisonModel& model) {
 }
 
 struct StrategyRun {
-  CacheTraffic traffic;
+  TrafficTotals traffic;
   double occupancy = 0;
   std::vector<std::optional<double>> popular_cached;
 };
@@ -184,7 +184,7 @@ void add_run(StrategyResult& result, const StrategyRun& run, const std::vector<T
 
 }  // namespace
 
-void TrafficSamples::add(const CacheTraffic& traffic) {
+void TrafficSamples::add(const TrafficTotals& traffic) {
   requests.add(static_cast<double>(traffic.requests));
   hits.add(static_cast<double>(traffic.hits));
   requested_bytes.add(traffic.requested_bytes);

@@ -47,7 +47,7 @@ struct TrafficSamples {
   Sample read_through_ratio;
   Sample saved_ratio;
 
-  void add(const CacheTraffic& traffic);
+  void add(const TrafficTotals& traffic);
 };
 
 struct StrategyResult {

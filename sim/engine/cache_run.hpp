@@ -64,7 +64,7 @@ class CacheRun {
 
   policy::Cache& cache() { return cache_; }
   [[nodiscard]] const policy::Cache& cache() const { return cache_; }
-  [[nodiscard]] const CacheTraffic& traffic() const { return traffic_; }
+  [[nodiscard]] const TrafficTotals& traffic() const { return traffic_; }
   /// The share of the capacity that is in use.
   [[nodiscard]] double occupancy() const {
     return ratio(static_cast<double>(cache_.used()),
@@ -118,7 +118,7 @@ class CacheRun {
   std::vector<Upload> unfinished_uploads_;
   std::unordered_map<policy::FileId, Time> busy_until_;
   std::unordered_map<policy::FileId, Passage> passages_;
-  CacheTraffic traffic_;
+  TrafficTotals traffic_;
 };
 
 }  // namespace paddock::sim

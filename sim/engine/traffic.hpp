@@ -9,7 +9,7 @@ inline double ratio(double part, double whole) { return whole > 0 ? part / whole
 
 /// What subscribers asked for, and what a cache did about it. Bytes are doubles because a long
 /// trace of large files can overflow 64 bits; they are exact up to 9 PB.
-struct CacheTraffic {
+struct TrafficTotals {
   std::uint64_t requests = 0;
   std::uint64_t hits = 0;
   double requested_bytes = 0;

@@ -156,7 +156,7 @@ TEST_F(LookupsTest, HoldsItsPaceAndItsQueueUnderAnHourOfLoad) {
   start_logged_in(1);
   std::uint32_t number = 0;
   for (; number < 1200; ++number) crawler.ask(runtime::SourcesQuestion{file_number(number)});
-  EXPECT_EQ(crawler.lookups().queued(), SourceLookups::most_queued);
+  EXPECT_EQ(crawler.lookups().queued(), LookupForwarder::most_queued);
   crawler.advance();
   for (int step = 0; step < 120; ++step) {
     clock += 30s;
@@ -176,7 +176,7 @@ TEST_F(LookupsTest, OneServerCannotCrowdOutAnother) {
   for (std::uint16_t port = 0; protocol::Source & source : spam) source.port = ++port;
   send_sources(0, file, spam);
   send_sources(1, file, {first});
-  EXPECT_EQ(sources[file].items.size(), SourceLookups::most_sources_per_server + 1);
+  EXPECT_EQ(sources[file].items.size(), LookupForwarder::most_sources_per_server + 1);
   EXPECT_EQ(drops(DiscardReason::source_excess), 150U);
 }
 

@@ -189,7 +189,7 @@ TEST(OfflineBound, HoldsForEveryStrategyWithReadThrough) {
                      {.fill_rate = rate, .protect_downloads = true, .serve_while_fetching = true});
         Time time = 0;
         for (const auto& [file, size] : requests) run.request({time += 3, file, size, size, rate});
-        const CacheTraffic& traffic = run.traffic();
+        const TrafficTotals& traffic = run.traffic();
         SCOPED_TRACE(testing::Message() << strategy << " on seed " << seed);
         EXPECT_GT(traffic.read_through_bytes, 0);
         EXPECT_GE(traffic.fill_bytes, 0);

@@ -63,7 +63,7 @@ class SitesRun {
 
  private:
   struct Tally {
-    CacheTraffic traffic;
+    TrafficTotals traffic;
     double served_between = 0;
     double filled_between = 0;
     std::vector<double> uploaded;
@@ -131,7 +131,7 @@ class SitesRun {
   }
 
   [[nodiscard]] SitesFigures figures() const {
-    const CacheTraffic& traffic = tally_.traffic;
+    const TrafficTotals& traffic = tally_.traffic;
     const double between = tally_.served_between + tally_.filled_between;
     const double uploaded = std::accumulate(tally_.uploaded.begin(), tally_.uploaded.end(), 0.0);
     const double all_files = std::accumulate(workload_.sizes.begin(), workload_.sizes.end(), 0.0);

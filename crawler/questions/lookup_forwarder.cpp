@@ -1,4 +1,4 @@
-#include "paddock/crawler/questions/source_lookups.hpp"
+#include "paddock/crawler/questions/lookup_forwarder.hpp"
 
 namespace paddock::crawler {
 
@@ -16,27 +16,27 @@ std::vector<std::uint32_t> marks_of(std::span<const Source> sources) {
 
 }  // namespace
 
-std::size_t SourceLookups::Entry::bytes() const {
+std::size_t LookupForwarder::Entry::bytes() const {
   return askings.capacity() * sizeof(Asking) + sources.capacity() * sizeof(Source);
 }
 
-TimePoint SourceLookups::Entry::keep_until() const {
+TimePoint LookupForwarder::Entry::keep_until() const {
   return askings.empty() ? fresh_until
                          : std::max(fresh_until, askings.back().at + sources_accepted_for);
 }
 
-SourceLookups::Asking* SourceLookups::Entry::asking_of(ServerId server) {
+LookupForwarder::Asking* LookupForwarder::Entry::asking_of(ServerId server) {
   const auto found = std::ranges::find(askings, server, &Asking::server);
   return found == askings.end() ? nullptr : &*found;
 }
 
-bool SourceLookups::Wish::is_more_urgent_than(const Wish& other) const {
+bool LookupForwarder::Wish::is_more_urgent_than(const Wish& other) const {
   // Under load, servers thus take different files rather than all the same ones.
   if (servers_asked != other.servers_asked) return servers_asked < other.servers_asked;
   return std::tie(requests, last_at) > std::tie(other.requests, other.last_at);
 }
 
-void SourceLookups::ask(const FileKey& file) {
+void LookupForwarder::ask(const FileKey& file) {
   const auto& outcomes = context_.counters.lookups;
   if (!file.has_valid_size()) {
     outcomes.add(Outcome::withheld);
@@ -62,20 +62,20 @@ void SourceLookups::ask(const FileKey& file) {
   undispatched_.insert(file);
 }
 
-bool SourceLookups::should_ask(const OutsideServer& server, const FileKey& file,
-                               Entry* entry) const {
+bool LookupForwarder::should_ask(const OutsideServer& server, const FileKey& file,
+                                 Entry* entry) const {
   if (!server.can_ask_for(file)) return false;
   if (entry == nullptr) return true;
   return entry->sources.size() < enough_sources && entry->asking_of(server.id()) == nullptr;
 }
 
-bool SourceLookups::has_server_left(const FileKey& file) {
+bool LookupForwarder::has_server_left(const FileKey& file) {
   Entry* entry = memory_.find(file);
   return std::ranges::any_of(servers_.all(),
                              [&](const auto& server) { return should_ask(*server, file, entry); });
 }
 
-void SourceLookups::enqueue(const FileKey& file, const Entry* entry) {
+void LookupForwarder::enqueue(const FileKey& file, const Entry* entry) {
   Wish& wish = queue_[file];
   wish = {entry != nullptr ? entry->askings.size() : 0, wish.requests + 1, context_.now()};
   if (queue_.size() <= most_queued) return;
@@ -85,7 +85,7 @@ void SourceLookups::enqueue(const FileKey& file, const Entry* entry) {
   queue_.erase(last);
 }
 
-void SourceLookups::dispatch() {
+void LookupForwarder::dispatch() {
   const bool has_allowance = std::ranges::any_of(servers_.all(), [](const auto& server) {
     return server->is_usable() && server->lookups_left() >= 1;
   });
@@ -110,7 +110,7 @@ void SourceLookups::dispatch() {
   undispatched_.clear();
 }
 
-void SourceLookups::dispatch_to(OutsideServer& server) {
+void LookupForwarder::dispatch_to(OutsideServer& server) {
   const auto allowed =
       static_cast<std::size_t>(std::clamp<double>(server.lookups_left(), 0, most_queued));
   if (allowed == 0 || !server.is_usable()) return;
@@ -136,7 +136,7 @@ void SourceLookups::dispatch_to(OutsideServer& server) {
   if (!files.empty()) server.ask_for_sources(files);
 }
 
-void SourceLookups::take(ServerId server, const protocol::FoundSources& found) {
+void LookupForwarder::take(ServerId server, const protocol::FoundSources& found) {
   bool was_asked = false;
   // An answer names no size, so it stands for every size that the server was asked about.
   memory_.visit_from({found.hash, 0}, [&](const FileKey& file, Entry& entry) {
@@ -152,8 +152,8 @@ void SourceLookups::take(ServerId server, const protocol::FoundSources& found) {
   stay_within_budget();
 }
 
-void SourceLookups::accept(const FileKey& file, Entry& entry, Asking& asking,
-                           std::span<const Source> sources) {
+void LookupForwarder::accept(const FileKey& file, Entry& entry, Asking& asking,
+                             std::span<const Source> sources) {
   asking.answered = true;
   const std::size_t known_before = entry.sources.size();
   for (const Source& source : sources) {
@@ -177,7 +177,7 @@ void SourceLookups::accept(const FileKey& file, Entry& entry, Asking& asking,
   answer(file, news, std::max(left, context_.config.patience), false);
 }
 
-bool SourceLookups::is_awaited(const Entry& entry) const {
+bool LookupForwarder::is_awaited(const Entry& entry) const {
   // Most servers say nothing about a file that they do not know.
   return std::ranges::any_of(entry.askings, [&](const Asking& asking) {
     if (asking.answered || context_.now() >= asking.at + context_.config.patience) return false;
@@ -186,7 +186,7 @@ bool SourceLookups::is_awaited(const Entry& entry) const {
   });
 }
 
-void SourceLookups::settle() {
+void LookupForwarder::settle() {
   std::erase_if(unsettled_, [&](const FileKey& file) {
     const Entry* entry = memory_.find(file);
     if (entry != nullptr && is_awaited(*entry)) return false;
@@ -195,7 +195,7 @@ void SourceLookups::settle() {
   });
 }
 
-void SourceLookups::filter_again() {
+void LookupForwarder::filter_again() {
   memory_.visit_from({}, [&](const FileKey&, Entry& entry) {
     std::erase_if(entry.sources, [&](const Source& source) {
       const auto refusal = context_.filter.refuse(source);
@@ -208,8 +208,8 @@ void SourceLookups::filter_again() {
   });
 }
 
-void SourceLookups::answer(const FileKey& file, std::span<const Source> sources, Duration keep_for,
-                           bool settled) {
+void LookupForwarder::answer(const FileKey& file, std::span<const Source> sources,
+                             Duration keep_for, bool settled) {
   if (sources.empty() && !settled) return;
   do {
     const auto part = sources.first(std::min(sources.size(), runtime::SourcesAnswer::most_sources));
@@ -219,7 +219,7 @@ void SourceLookups::answer(const FileKey& file, std::span<const Source> sources,
   } while (!sources.empty());
 }
 
-void SourceLookups::stay_within_budget() {
+void LookupForwarder::stay_within_budget() {
   context_.counters.evictions.add(memory_.shrink_to(lifetimes_.room_for_answers()));
 }
 

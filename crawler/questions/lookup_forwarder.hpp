@@ -10,7 +10,7 @@ namespace paddock::crawler {
 
 /// The index's questions about sources. Unlike a search, a lookup is still of use minutes later,
 /// so files queue for each server's turn.
-class SourceLookups {
+class LookupForwarder {
  public:
   /// One server cannot crowd out the others.
   static constexpr std::size_t most_sources_per_server = 100;
@@ -22,7 +22,7 @@ class SourceLookups {
   static constexpr Duration queued_for = std::chrono::minutes(15);
   static constexpr Duration sources_accepted_for = std::chrono::minutes(2);
 
-  SourceLookups(CrawlerContext& context, ServerPool& servers)
+  LookupForwarder(CrawlerContext& context, ServerPool& servers)
       : context_(context), servers_(servers) {}
 
   /// Sends nothing outside until dispatch(), so that files can share a datagram.
