@@ -175,7 +175,7 @@ void Fetcher::review() {
     if (step == FetchProgress::Step::give_up) stuck.push_back(file);
     if (step == FetchProgress::Step::ask_for_sources && index_.queued() == 0) ask_for_sources(file);
   }
-  for (const FileKey& file : stuck) inventory_.give_up(file, DropReason::no_progress, now);
+  for (const FileKey& file : stuck) inventory_.give_up(file, RemovalReason::no_progress, now);
 }
 
 // Receiving it.
@@ -238,7 +238,7 @@ void Fetcher::offer_stored(SharedFile file) {
 
 // Dropping it.
 
-void Fetcher::discard(const SharedFile& file, DropReason why) {
+void Fetcher::discard(const SharedFile& file, RemovalReason why) {
   events_.dropped(file, why);
   if (file.complete) index_.send(encode(runtime::FileDropped{file.key}));
   if (fetches_.erase(file.key) > 0) {

@@ -31,7 +31,7 @@ class Fetcher : public Inventory::Orders, public protocol::DownloadStore {
   /// Offers the file under this name from now on, if the cache has it.
   void rename(const FileKey& file, const std::string& name);
   /// Hears of each file that is stored, and with a reason of each that goes.
-  using Observer = std::function<void(const FileKey&, std::optional<DropReason>)>;
+  using Observer = std::function<void(const FileKey&, std::optional<RemovalReason>)>;
   void observe(Observer observer) { observer_ = std::move(observer); }
 
   void on_logged_in();
@@ -46,7 +46,7 @@ class Fetcher : public Inventory::Orders, public protocol::DownloadStore {
  private:
   void fetch(const SharedFile& file, policy::Reason reason) override;
   void promote(const SharedFile& file, policy::Reason reason) override;
-  void discard(const SharedFile& file, DropReason why) override;
+  void discard(const SharedFile& file, RemovalReason why) override;
 
   void write(const FileKey& file, std::uint64_t offset, protocol::Bytes data) override;
   void hash_part(const FileKey& file, protocol::PartIndex part,

@@ -28,14 +28,14 @@ void Inventory::restore(std::vector<Saved> files, std::map<FileKey, std::string>
     hold(std::move(saved.file));
   }
   for (const policy::FileId victim : policy_.restore(std::move(ranked))) {
-    discard(victim, DropReason::over_capacity);
+    discard(victim, RemovalReason::over_capacity);
   }
   fit_pins();
 }
 
 bool Inventory::resume(const SharedFile& file, bool is_provisional) {
   if (reserve(file, is_provisional)) return true;
-  drop(file, DropReason::over_capacity);
+  drop(file, RemovalReason::over_capacity);
   return false;
 }
 
@@ -43,7 +43,7 @@ bool Inventory::reserve(const SharedFile& file, bool is_provisional) {
   if (is_provisional && !is_pinned(file.key)) {
     const auto admission = policy_.read_through(id_of(file.key), file.key.size);
     if (!admission) return false;
-    for (const policy::FileId victim : admission->victims) discard(victim, DropReason::replaced);
+    for (const policy::FileId victim : admission->victims) discard(victim, RemovalReason::replaced);
     hold(file);
     return true;
   }
@@ -107,7 +107,7 @@ void Inventory::count(const runtime::FileDemand& demand, TimePoint now) {
 }
 
 void Inventory::carry_out(const policy::Admission& admission) {
-  for (const policy::FileId victim : admission.victims) discard(victim, DropReason::replaced);
+  for (const policy::FileId victim : admission.victims) discard(victim, RemovalReason::replaced);
   Known& wanted = known_.at(admission.file);
   wanted.reason = admission.reason;
   if (admission.reason != policy::Reason::read_through) abandon_other_sizes(wanted.file);
@@ -195,10 +195,10 @@ void Inventory::abandon_other_sizes(const FileKey& file) {
 
 void Inventory::abandon(const FileKey& file) {
   policy_.remove(id_of(file));
-  discard(id_of(file), DropReason::abandoned);
+  discard(id_of(file), RemovalReason::abandoned);
 }
 
-void Inventory::give_up(const FileKey& file, DropReason why, TimePoint now) {
+void Inventory::give_up(const FileKey& file, RemovalReason why, TimePoint now) {
   const auto held = held_.find(file);
   if (held == held_.end()) return;
   // A stored file that broke is as worth fetching as it was before.
@@ -261,7 +261,7 @@ void Inventory::evict(const protocol::FileHash& hash) {
     const policy::FileId id = id_of(file->key);
     known_.at(id).sources = 0;
     policy_.remove(id);
-    discard(id, DropReason::blocked);
+    discard(id, RemovalReason::blocked);
   }
 }
 
@@ -278,7 +278,7 @@ void Inventory::fit_pins() {
       room -= file.size;
     } else if (!is_in_use(file)) {
       policy_.remove(id_of(file));
-      discard(id_of(file), DropReason::over_capacity);
+      discard(id_of(file), RemovalReason::over_capacity);
     }
   }
 }
@@ -289,10 +289,10 @@ void Inventory::set_capacity(std::uint64_t capacity) {
     if (policy_.used() <= capacity) break;
     if (file.state != policy::FileState::fetching || file.busy) continue;
     policy_.remove(file.file);
-    discard(file.file, DropReason::over_capacity);
+    discard(file.file, RemovalReason::over_capacity);
   }
   for (const policy::FileId victim : policy_.set_capacity(capacity)) {
-    discard(victim, DropReason::over_capacity);
+    discard(victim, RemovalReason::over_capacity);
   }
   fit_pins();
 }
@@ -300,7 +300,8 @@ void Inventory::set_capacity(std::uint64_t capacity) {
 void Inventory::tidy(TimePoint now) {
   absent_.release();
   if (policy_.used() > policy_.settings().capacity) {
-    for (const policy::FileId victim : policy_.trim()) discard(victim, DropReason::over_capacity);
+    for (const policy::FileId victim : policy_.trim())
+      discard(victim, RemovalReason::over_capacity);
     fit_pins();
   }
   for (const auto& [file, name] : pins_) {
@@ -340,14 +341,14 @@ void Inventory::hold(SharedFile file) {
   held_.insert_or_assign(key, std::move(file));
 }
 
-void Inventory::discard(policy::FileId id, DropReason why) {
+void Inventory::discard(policy::FileId id, RemovalReason why) {
   const SharedFile file = std::move(held_.extract(known_.at(id).file).mapped());
   if (file.complete) --stored_count_;
   drop(file, why);
 }
 
-void Inventory::drop(const SharedFile& file, DropReason why) {
-  absent_.note_drop(file.key, why == DropReason::blocked);
+void Inventory::drop(const SharedFile& file, RemovalReason why) {
+  absent_.note_drop(file.key, why == RemovalReason::blocked);
   orders_.discard(file, why);
 }
 

@@ -17,7 +17,7 @@ using protocol::SharedFile;
 using protocol::TimePoint;
 
 /// Why a file left the cache, or its fetch was given up.
-enum class DropReason : std::uint8_t {
+enum class RemovalReason : std::uint8_t {
   replaced,
   over_capacity,
   no_progress,
@@ -27,11 +27,11 @@ enum class DropReason : std::uint8_t {
   abandoned
 };
 
-inline constexpr std::array<std::string_view, 7> drop_reason_names{
+inline constexpr std::array<std::string_view, 7> removal_reason_names{
     "replaced", "over_capacity", "no_progress", "broken", "blocked", "superseded", "abandoned"};
 
-inline std::string_view to_string(DropReason why) {
-  return drop_reason_names.at(static_cast<std::size_t>(why));
+inline std::string_view to_string(RemovalReason why) {
+  return removal_reason_names.at(static_cast<std::size_t>(why));
 }
 
 /// Knows what the cache holds, and lets the policy decide what it should. It does no I/O: the
@@ -47,7 +47,7 @@ class Inventory {
     /// A file that was only read through has earned its place.
     virtual void promote(const SharedFile& file, policy::Reason reason) = 0;
     /// The inventory has forgotten the file already.
-    virtual void discard(const SharedFile& file, DropReason why) = 0;
+    virtual void discard(const SharedFile& file, RemovalReason why) = 0;
   };
 
   struct Saved {
@@ -89,7 +89,7 @@ class Inventory {
   void abandon(const FileKey& file);
 
   /// Discards the file, and leaves it alone for a while.
-  void give_up(const FileKey& file, DropReason why, TimePoint now);
+  void give_up(const FileKey& file, RemovalReason why, TimePoint now);
 
   /// Keeps the file whatever its popularity, and fetches it until it is whole. False if there is no
   /// room even after evicting all that may be evicted.
@@ -156,8 +156,8 @@ class Inventory {
   void update_busy(const FileKey& file);
   bool reserve(const SharedFile& file, bool is_provisional);
   void hold(SharedFile file);
-  void discard(policy::FileId id, DropReason why);
-  void drop(const SharedFile& file, DropReason why);
+  void discard(policy::FileId id, RemovalReason why);
+  void drop(const SharedFile& file, RemovalReason why);
   Known& known(const FileKey& file);
 
   policy::Cache policy_;

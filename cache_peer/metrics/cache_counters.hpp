@@ -24,7 +24,7 @@ struct CacheCounters {
   runtime::Counter fetches_completed;
   runtime::Counter bad_parts;
   runtime::Counter index_logins;
-  /// By DropReason.
+  /// By RemovalReason.
   std::vector<runtime::Counter> departures;
 
   runtime::Counter refused_strangers;

@@ -39,7 +39,7 @@ void FileEventLog::stored(const SharedFile& file) {
   remember("stored", "verified", file);
 }
 
-void FileEventLog::dropped(const SharedFile& file, DropReason why) {
+void FileEventLog::dropped(const SharedFile& file, RemovalReason why) {
   log_.info("dropping \"{}\" ({}): {}", file.name, file.key.hash.hex(), to_string(why));
   counters_.departures.at(static_cast<std::size_t>(why)).add();
   remember("dropped", to_string(why), file);

@@ -32,7 +32,7 @@ class FileEventLog {
   void bad_part(const SharedFile& file, protocol::PartIndex part, std::size_t senders);
   void fetch_completed() { counters_.fetches_completed.add(); }
   void stored(const SharedFile& file);
-  void dropped(const SharedFile& file, DropReason why);
+  void dropped(const SharedFile& file, RemovalReason why);
 
   /// Newest first.
   const std::deque<Event>& events() const { return events_; }

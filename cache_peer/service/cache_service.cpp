@@ -59,8 +59,8 @@ class CacheService : public runtime::Service {
         publications_(context, config_, user_, index_, versions_, version_sender_, access_,
                       publication_counters_) {
     using namespace std::chrono_literals;
-    fetcher_.observe([this](const FileKey& file, std::optional<DropReason> why) {
-      publications_.on_file_changed(file, why == DropReason::blocked);
+    fetcher_.observe([this](const FileKey& file, std::optional<RemovalReason> why) {
+      publications_.on_file_changed(file, why == RemovalReason::blocked);
     });
     access_.set_ip_filter(load_ip_filters(config_.control));
     restore(store_.take_contents());
@@ -227,7 +227,7 @@ class CacheService : public runtime::Service {
 
   void on_broken(const FileKey& file, const std::string& cause) {
     log_.error("{}", cause);
-    inventory_.give_up(file, DropReason::broken, loop_.now());
+    inventory_.give_up(file, RemovalReason::broken, loop_.now());
   }
 
   void keep_up() {

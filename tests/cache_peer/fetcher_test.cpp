@@ -84,7 +84,7 @@ struct CacheWithoutSockets {
               {.on_broken =
                    [this](const FileKey& file, const std::string& cause) {
                      breakage = cause;
-                     inventory.give_up(file, DropReason::broken, now);
+                     inventory.give_up(file, RemovalReason::broken, now);
                    },
                .on_relieved = [this] { ++reliefs; },
                .on_records_lost = [this] { fetcher.save_records_again(); }}),

@@ -37,7 +37,7 @@ class InventoryTest : public testing::Test, private Inventory::Orders {
   void promote(const SharedFile& file, policy::Reason) override {
     orders.push_back('^' + file.name);
   }
-  void discard(const SharedFile& file, DropReason why) override {
+  void discard(const SharedFile& file, RemovalReason why) override {
     orders.push_back('-' + file.name + ' ' + std::string(to_string(why)));
   }
 };
@@ -115,14 +115,14 @@ TEST_F(InventoryTest, ReplacesTheLowestRankedFileThatIsNotInUse) {
 TEST_F(InventoryTest, LeavesAFailedFileAloneForAWhileUnlessASourceAppears) {
   ask('a', 9);
   next_interval();
-  inventory.give_up(key('a'), DropReason::no_progress, now);
+  inventory.give_up(key('a'), RemovalReason::no_progress, now);
   EXPECT_EQ(inventory.policy().used(), 0U);
   EXPECT_THAT(ask('a', 9), ElementsAre("-a no_progress"));
   EXPECT_THAT(next_interval(), IsEmpty());
   ask('a', 9);
   EXPECT_THAT(next_interval(), ElementsAre("+a"));
 
-  inventory.give_up(key('a'), DropReason::no_progress, now);
+  inventory.give_up(key('a'), RemovalReason::no_progress, now);
   EXPECT_THAT(ask('a', 1, 2), ElementsAre("-a no_progress", "+a"));
 }
 
@@ -147,7 +147,7 @@ TEST_F(InventoryTest, KeepsPinnedFilesAgainstAnyDemandAndFetchesThemAgain) {
   inventory.on_fetched(whole('b'));
   EXPECT_THAT(ask('d', 99), ElementsAre("+a", "+b"));
   EXPECT_THAT(next_interval(), IsEmpty());
-  inventory.give_up(key('a'), DropReason::broken, now);
+  inventory.give_up(key('a'), RemovalReason::broken, now);
   inventory.tidy(now);
   EXPECT_THAT(ask('d', 99), ElementsAre("-a broken", "+a"));
 

@@ -37,7 +37,7 @@ void CachedVersions::tidy() {
     if (inventory_.is_in_use(file) || inventory_.is_pinned(file)) {
       last_use = now;
     } else if (now - last_use >= config_.keep_old) {
-      inventory_.give_up(file, DropReason::superseded, now);
+      inventory_.give_up(file, RemovalReason::superseded, now);
     }
     next = has(file) ? std::next(next) : retiring_.erase(next);
   }
@@ -58,7 +58,7 @@ bool CachedVersions::fetch(const FileKey& file, const std::string& name,
 }
 
 void CachedVersions::give_up(const FileKey& file) {
-  if (!has_whole(file)) inventory_.give_up(file, DropReason::no_progress, loop_.now());
+  if (!has_whole(file)) inventory_.give_up(file, RemovalReason::no_progress, loop_.now());
 }
 
 void CachedVersions::count_download(const FileKey& file, Provenance provenance) {

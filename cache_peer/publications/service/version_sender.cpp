@@ -32,7 +32,7 @@ protocol::Bytes VersionSender::read(const FileKey& file, protocol::ByteRange ran
     loop_.post(lifetime_.bind([this, file, cause = std::string(damage.what())] {
       if (!inventory_.has_whole(file)) return;
       log_.error("{}", cause);
-      inventory_.give_up(file, DropReason::broken, loop_.now());
+      inventory_.give_up(file, RemovalReason::broken, loop_.now());
     }));
     throw;
   }
