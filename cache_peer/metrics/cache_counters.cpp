@@ -63,7 +63,7 @@ CacheCounters::CacheCounters(runtime::Metrics& metrics)
       read_throughs_without_room(read_throughs(metrics, "no_room")),
       read_throughs_failed_lately(read_throughs(metrics, "failed_lately")),
       read_throughs_of_other_size(read_throughs(metrics, "other_size")) {
-  for (const std::string_view reason : drop_reason_names) {
+  for (const std::string_view reason : removal_reason_names) {
     departures.push_back(metrics.counter("cache_departures_total",
                                          "Files dropped and fetches given up, by reason",
                                          {{"reason", std::string(reason)}}));
