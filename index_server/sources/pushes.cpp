@@ -2,7 +2,7 @@
 
 namespace paddock::index_server {
 
-void Pushes::remember(Client& asker, const FileKey& file, bool had_source) {
+void Pushes::remember(Client& asker, const FileKey& file, const Choice& answer) {
   if (asker.kind == ClientKind::cache) {
     CacheAsk& ask = cache_asks_[file];
     ask.time = directory_.now();
@@ -10,7 +10,8 @@ void Pushes::remember(Client& asker, const FileKey& file, bool had_source) {
       ask.caches.push_back({asker.slot, asker.serial});
     }
   } else {
-    asker.asks.add({file, directory_.now(), last_change_ & INT64_MAX, had_source});
+    asker.asks.add({file, directory_.now(), last_change_ & (UINT64_MAX >> 2), answer.usable > 0,
+                    answer.cache.has_value()});
   }
 }
 
@@ -55,7 +56,7 @@ void Pushes::push_to_caches(const FileKey& file) {
     Client* cache = directory_.clients.find(asker);
     if (cache == nullptr || directory_.holds(*cache, directory_.catalog.find(file))) continue;
     is_wanted = true;
-    push(*cache, file, true);
+    push(*cache, file, {});
   }
   if (!is_wanted) cache_asks_.erase(ask);
 }
@@ -97,7 +98,7 @@ std::size_t Pushes::push_changes(Client& client) {
     const bool concerns_cache = change->second.concerns_cache;
     const bool still_wants =
         !ask.had_source || directory_.now() - ask.time < std::chrono::minutes(1);
-    push(client, ask.file, concerns_cache, !concerns_cache && still_wants);
+    push(client, ask.file, {concerns_cache, !concerns_cache && still_wants, !ask.had_cache});
   });
   return asks + done.size() * effort_of_push;
 }
@@ -106,20 +107,21 @@ void Pushes::push_all_to(Client& client) {
   absl::flat_hash_set<FileHash> done;
   const TimePoint since = directory_.now() - directory_.config.remember_askers;
   client.asks.for_each_since(since, [&](const RecentAsks::Ask& ask) {
-    if (done.insert(ask.file.hash).second) push(client, ask.file, true);
+    if (done.insert(ask.file.hash).second) push(client, ask.file, {});
   });
 }
 
-void Pushes::push(Client& client, const FileKey& file, bool even_if_hiding, bool may_read_through) {
+void Pushes::push(Client& client, const FileKey& file, Manner manner) {
   Choice choice = chooser_.choose_for_list(client, file, directory_.catalog.find(file));
-  if (may_read_through && read_throughs_.start(client, file, choice)) return;
-  if (even_if_hiding && !client.is_ours() && !choice.is_hiding && directory_.line.has_company() &&
-      choice.usable < directory_.config.enough_sources && file.size != 0) {
+  if (manner.may_read_through && read_throughs_.start(client, file, choice)) return;
+  if (manner.even_if_hiding && !client.is_ours() && !choice.is_hiding &&
+      directory_.line.has_company() && choice.usable < directory_.config.enough_sources &&
+      file.size != 0) {
     scarce_.insert(file);
   }
-  if (choice.sources.empty() || (choice.is_hiding && !even_if_hiding)) return;
+  if (choice.sources.empty() || (choice.is_hiding && !manner.even_if_hiding)) return;
   directory_.counters.pushes.add();
-  read_throughs_.note_listed(client, file, choice);
+  if (manner.is_cache_new) read_throughs_.note_listed(client, file, choice);
   directory_.outbox.send_sources(client, file.hash, std::move(choice.sources));
 }
 

@@ -14,7 +14,7 @@ class Pushes {
       : directory_(directory), chooser_(chooser), read_throughs_(read_throughs) {}
 
   /// Call this whenever a request is answered.
-  void remember(Client& asker, const FileKey& file, bool had_source = false);
+  void remember(Client& asker, const FileKey& file, const Choice& answer = {});
 
   /// A cache has begun or ceased to serve the file.
   void note_cache_change(const FileKey& file);
@@ -53,8 +53,13 @@ class Pushes {
   };
 
   void push_to_caches(const FileKey& file);
-  void push(Client& client, const FileKey& file, bool even_if_hiding,
-            bool may_read_through = false);
+  struct Manner {
+    bool even_if_hiding = true;
+    bool may_read_through = false;
+    /// The cache was not named before, and may have to expect the client.
+    bool is_cache_new = false;
+  };
+  void push(Client& client, const FileKey& file, Manner manner);
   /// Returns the effort that it took.
   std::size_t push_changes(Client& client);
 

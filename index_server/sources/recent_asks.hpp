@@ -13,8 +13,10 @@ class RecentAsks {
     FileKey file;
     TimePoint time;
     /// The number of the last change that its answer took into account.
-    std::uint64_t change : 63 = 0;
+    std::uint64_t change : 62 = 0;
+    /// Its answer had a source that the client could reach, and named a cache.
     bool had_source : 1 = false;
+    bool had_cache : 1 = false;
   };
 
   void add(const Ask& ask) {

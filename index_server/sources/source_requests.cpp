@@ -33,7 +33,7 @@ std::optional<std::vector<Source>> SourceRequests::ask(Client& asker, FileKey fi
 }
 
 std::vector<Source> SourceRequests::settle(Client& asker, const FileKey& file, Choice choice) {
-  pushes_.remember(asker, file, choice.usable > 0);
+  pushes_.remember(asker, file, choice);
   read_throughs_.note_listed(asker, file, choice);
   return std::move(choice.sources);
 }
