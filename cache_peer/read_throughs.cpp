@@ -23,8 +23,9 @@ void ReadThroughs::receive(const runtime::Expect& order) {
       return parts_.tell_index(runtime::Declined{order.file, order.subscriber});
     }
   }
-  if (parts_.curator.find(order.file) != nullptr)
-    parts_.uploads().expect(order.subscriber, order.file);
+  if (parts_.curator.find(order.file) == nullptr) return;
+  if (order.is_doubtful) return parts_.uploads().allow_for(order.subscriber, order.file);
+  parts_.uploads().expect(order.subscriber, order.file);
 }
 
 bool ReadThroughs::start(const runtime::Expect& order) {

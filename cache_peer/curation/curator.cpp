@@ -170,6 +170,9 @@ Curator::ReadThrough Curator::read_through(const FileKey& file, const std::strin
   if (!admission) return ReadThrough::no_room;
   if (Known& wanted = known(file); !name.empty()) wanted.name = name;
   carry_out(*admission);
+  // A small file can be whole before the next set_awaited().
+  awaited_.insert(file);
+  update_busy(file);
   return ReadThrough::started;
 }
 

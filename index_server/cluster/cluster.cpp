@@ -75,8 +75,8 @@ void Cluster::take(const FetchNote& note) {
                  [&](const runtime::Expect& order) {
                    // Only its own index may have a cache read through.
                    if (const CacheStatus* cache = directory_.cache_with(note.cache)) {
-                     cache->client->link->send(
-                         encode_fetch_message(runtime::Expect{order.file, order.subscriber}));
+                     cache->client->link->send(encode_fetch_message(runtime::Expect{
+                         order.file, order.subscriber, false, {}, order.is_doubtful}));
                    }
                  },
                  [&](const runtime::AskedEarly& ask) { source_requests_.receive(ask); },

@@ -98,7 +98,8 @@ std::size_t Pushes::push_changes(Client& client) {
     const bool concerns_cache = change->second.concerns_cache;
     const bool still_wants =
         !ask.had_source || directory_.now() - ask.time < std::chrono::minutes(1);
-    push(client, ask.file, {concerns_cache, !concerns_cache && still_wants, !ask.had_cache});
+    push(client, ask.file,
+         {concerns_cache, !concerns_cache && still_wants, !ask.had_cache, ask.had_source});
   });
   return asks + done.size() * effort_of_push;
 }
@@ -121,7 +122,7 @@ void Pushes::push(Client& client, const FileKey& file, Manner manner) {
   }
   if (choice.sources.empty() || (choice.is_hiding && !manner.even_if_hiding)) return;
   directory_.counters.pushes.add();
-  if (manner.is_cache_new) read_throughs_.note_listed(client, file, choice);
+  if (manner.is_cache_new) read_throughs_.note_listed(client, file, choice, manner.had_source);
   directory_.outbox.send_sources(client, file.hash, std::move(choice.sources));
 }
 

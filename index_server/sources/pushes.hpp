@@ -58,6 +58,7 @@ class Pushes {
     bool may_read_through = false;
     /// The cache was not named before, and may have to expect the client.
     bool is_cache_new = false;
+    bool had_source = false;
   };
   void push(Client& client, const FileKey& file, Manner manner);
   /// Returns the effort that it took.

@@ -31,14 +31,16 @@ bool ReadThroughs::start(const Client& asker, const FileKey& file, const Choice&
 
 /// A cache must know every file that a waiting client may turn to. Other requests are too many to
 /// report.
-void ReadThroughs::note_listed(Client& asker, const FileKey& file, const Choice& choice) {
+void ReadThroughs::note_listed(Client& asker, const FileKey& file, const Choice& choice,
+                               bool is_doubtful) {
   if (!choice.cache || asker.is_ours()) return;
-  if (!choice.cache->is_whole) {
+  if (!choice.cache->is_whole && !is_doubtful) {
     note_waiting(asker);
   } else if (directory_.now() >= asker.waits_until) {
     return;
   }
-  const runtime::Expect order{file, asker.address};
+  const runtime::Expect order{
+      .file = file, .subscriber = asker.address, .is_doubtful = is_doubtful};
   if (!choice.cache->is_here()) {
     directory_.line.send(choice.cache->site, FetchNote{choice.cache->id, order});
   } else if (const CacheStatus* cache = directory_.cache_with(choice.cache->id)) {

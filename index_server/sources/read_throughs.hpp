@@ -22,8 +22,9 @@ class ReadThroughs {
 
   /// True if a cache has been asked, in which case `choice` must not be sent.
   bool start(const Client& asker, const FileKey& file, const Choice& choice);
-  /// Call this with each list that a subscriber is sent.
-  void note_listed(Client& asker, const FileKey& file, const Choice& choice);
+  /// Call this with each list that a subscriber is sent. A doubtful asker may have the file by now.
+  void note_listed(Client& asker, const FileKey& file, const Choice& choice,
+                   bool is_doubtful = false);
   void note_waiting(Client& asker) const;
 
   // These give the askers that can be answered now.

@@ -28,7 +28,7 @@ FetchStage read_stage(protocol::Reader& in) {
 std::optional<FetchMessage> read_fetch_message(protocol::Reader& in) {
   switch (in.u8()) {
     case 0: return FetchState{read_key(in), read_stage(in)};
-    case 1: return Expect{read_key(in), in.address(), in.u8() != 0, in.text()};
+    case 1: return Expect{read_key(in), in.address(), in.u8() != 0, in.text(), in.u8() != 0};
     case 2: return Declined{read_key(in), in.address()};
     case 3: return AskedEarly{read_client(in), read_key(in), in.u8() != 0};
     case 4:
@@ -46,7 +46,7 @@ void write_fetch_message(protocol::Writer& out, const FetchMessage& message) {
           },
           [&](const Expect& order) {
             write_key(out, order.file).address(order.subscriber);
-            out.u8(order.reads_through ? 1 : 0).text(order.name);
+            out.u8(order.reads_through ? 1 : 0).text(order.name).u8(order.is_doubtful ? 1 : 0);
           },
           [&](const Declined& no) { write_key(out, no.file).address(no.subscriber); },
           [&](const AskedEarly& ask) {

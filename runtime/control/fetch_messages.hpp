@@ -38,6 +38,8 @@ struct Expect {
   bool reads_through = false;
   /// Empty if the index knows none.
   std::string name;
+  /// It asked a while ago and had other sources, so it may have the file by now.
+  bool is_doubtful = false;
 
   bool operator==(const Expect&) const = default;
 };

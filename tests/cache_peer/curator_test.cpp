@@ -9,7 +9,7 @@ using namespace std::chrono_literals;
 using testing::ElementsAre;
 using testing::IsEmpty;
 
-class Curating : public testing::Test, private Curator::Orders {
+class Curating : public testing::Test, public Curator::Orders {
  protected:
   static FileKey key(char name, std::uint64_t size = 100) {
     return {{{static_cast<std::uint8_t>(name)}}, size};
@@ -67,6 +67,16 @@ TEST_F(Curating, AnotherSitesPinWaitsForRoom) {
   curator.set_capacity(300);
   curator.tidy(now);
   EXPECT_THAT(orders, ElementsAre("+a"));
+}
+
+TEST_F(Curating, AFileThatWasReadThroughStaysUntilItsAskerHasIt) {
+  Curator reading{{.capacity = 1000, .read_through_share = 0.1}, 20min, *this};
+  ASSERT_EQ(reading.read_through(key('a'), "a", now), Curator::ReadThrough::started);
+  reading.on_fetched(whole('a'));
+  EXPECT_EQ(reading.read_through(key('b'), "b", now), Curator::ReadThrough::no_room);
+  reading.set_awaited({});
+  EXPECT_EQ(reading.read_through(key('b'), "b", now), Curator::ReadThrough::started);
+  EXPECT_THAT(orders, ElementsAre("+a", "-a replaced", "+b"));
 }
 
 TEST_F(Curating, WaitsForASource) {

@@ -354,3 +354,17 @@ def test_waiters_for_absent_files_lock_nobody_out_and_keep_no_fetch_running(star
     wait_until(lambda: fetch_of(site, film).get("verified_parts") == 2, "two parts")
     time.sleep(1)
     assert seed.sent < SONG.size + 2 * PART + 10 * BLOCK
+
+
+def test_one_who_asked_earlier_and_had_a_source_keeps_no_read_through_alive(start):
+    site = start()
+    seed = Seed(site.index, FILM, low_id=True, held=True)
+    earlier = reachable(site)
+    assert earlier.sources(FILM) == [seed.source]
+    waiter = Waiter(site, FILM, asks_index=False)
+    assert Subscriber(site.index, waiter.address).sources(FILM) == [site.cache]
+    assert earlier.next_sources(FILM) == [site.cache]
+    waiter.come()
+    wait_until(lambda: waiter.probes, "the cache to ask what it has")
+    waiter.cancel()
+    wait_until(lambda: not state_of(site, FILM), "the fetch to end")

@@ -81,6 +81,8 @@ class Uploads {
 
   /// The server has named us to this address as a source of the file.
   void expect(Ipv4 address, const FileKey& file);
+  /// The same for a client that may have the file by now. It counts only once it has come.
+  void allow_for(Ipv4 address, const FileKey& file);
   /// False if too many files are expected, of this address or of all.
   bool can_expect(Ipv4 address) const;
   /// Whether the address is expected for the file, or has asked for it early and not finished it.

@@ -206,11 +206,16 @@ void Uploads::expect(Ipv4 address, const FileKey& file) {
   wishes_->add(address, file, board_.now());
 }
 
+void Uploads::allow_for(Ipv4 address, const FileKey& file) {
+  if (is_wanted_by(address, file)) return;
+  if (Wishes::Wish* wish = wishes_->add(address, file, board_.now())) wish->is_doubtful = true;
+}
+
 bool Uploads::can_expect(Ipv4 address) const { return wishes_->has_room_for(address); }
 
 bool Uploads::is_wanted_by(Ipv4 address, const FileKey& file) const {
   const Wishes::Files* files = wishes_->of(address);
-  return files != nullptr && files->contains(file);
+  return files != nullptr && files->contains(file) && !files->at(file).is_doubtful;
 }
 
 Uploads::Asker::State Uploads::state_of(const Downloader& downloader) const {
@@ -253,7 +258,7 @@ std::vector<Uploads::Asker> Uploads::askers() const {
   for (const auto& [address, files] : wishes_->all()) {
     const bool is_busy = is_here(address);
     for (const auto& [file, wish] : files) {
-      if (present.contains({address, file})) continue;
+      if (wish.is_doubtful || present.contains({address, file})) continue;
       const bool has_other_file = is_busy || wish.is_displaced;
       askers.push_back({address, file,
                         has_other_file ? Asker::State::other_file : Asker::State::expected,

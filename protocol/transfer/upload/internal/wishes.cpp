@@ -17,6 +17,7 @@ Wishes::Wish* Wishes::add(Ipv4 address, const FileKey& file, TimePoint now) {
   }
   Wish& wish = by_address_[address].try_emplace(file, Wish{now}).first->second;
   wish.named = wish.seen = now;
+  wish.is_doubtful = false;
   return &wish;
 }
 

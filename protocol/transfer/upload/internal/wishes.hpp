@@ -31,6 +31,8 @@ class Wishes {
     bool was_visited = false;
     /// We made the client drop us as its source, and owe it a reminder.
     bool is_displaced = false;
+    /// The client may have the file already. All that counts is that it might turn to it.
+    bool is_doubtful = false;
     /// How often the client was asked to turn to it.
     int turns_asked = 0;
   };
