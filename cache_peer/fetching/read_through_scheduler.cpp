@@ -31,7 +31,9 @@ void ReadThroughScheduler::receive(const runtime::Expect& order, TimePoint now) 
       return index_.tell(runtime::Declined{order.file, order.subscriber});
     }
   }
-  if (inventory_.find(order.file) != nullptr) uploads_.expect(order.subscriber, order.file);
+  if (inventory_.find(order.file) == nullptr) return;
+  if (order.is_doubtful) return uploads_.allow_for(order.subscriber, order.file);
+  uploads_.expect(order.subscriber, order.file);
 }
 
 bool ReadThroughScheduler::start(const runtime::Expect& order, TimePoint now) {

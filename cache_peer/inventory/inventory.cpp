@@ -177,6 +177,9 @@ Inventory::ReadThrough Inventory::read_through(const FileKey& file, const std::s
   if (!admission) return ReadThrough::no_room;
   if (Known& wanted = known(file); !name.empty()) wanted.name = name;
   carry_out(*admission);
+  // A small file can be whole before the next set_awaited().
+  awaited_.insert(file);
+  update_busy(file);
   return ReadThrough::started;
 }
 
