@@ -67,7 +67,7 @@ void read_cache_read_through(YamlMap& section, CacheConfig& cache) {
   if (const auto value = section.take("fetch_patience")) {
     cache.fetch_patience = value->duration(std::chrono::milliseconds(100));
   }
-  if (const auto value = section.take("min_fetch_rate")) cache.min_fetch_rate = value->size();
+  if (const auto value = section.take("min_fetch_rate")) cache.min_fetch_rate = value->rate();
 }
 
 void read_cache_usage(YamlMap& section, CacheConfig& cache) {

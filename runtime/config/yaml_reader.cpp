@@ -184,6 +184,13 @@ std::uint64_t YamlValue::size(std::uint64_t least) const {
   return bytes;
 }
 
+std::uint64_t YamlValue::rate() const {
+  return parse_quantity(*this, [](std::string_view text) {
+    if (text.ends_with("/s") || text.ends_with("/S")) text.remove_suffix(2);
+    return parse_size(text);
+  });
+}
+
 std::chrono::milliseconds YamlValue::duration(std::chrono::milliseconds least) const {
   const auto length = parse_quantity(*this, parse_duration);
   if (length < least) fail(fmt::format("'{}' is shorter than {}", text(), format_duration(least)));

@@ -46,6 +46,8 @@ class YamlValue {
   std::uint64_t integer(std::uint64_t least, std::uint64_t most) const;
   double number(double least, double most) const;
   std::uint64_t size(std::uint64_t least = 0) const;
+  /// Bytes a second, written as a size with or without "/s".
+  std::uint64_t rate() const;
   std::chrono::milliseconds duration(std::chrono::milliseconds least = {}) const;
   /// In bytes per second.
   double rate() const;

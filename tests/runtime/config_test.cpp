@@ -34,6 +34,16 @@ TEST_F(Configuration, EveryKeyHasADefault) {
   }
 }
 
+TEST_F(Configuration, TakesReadThroughSettingsAsPeopleWriteThem) {
+  EXPECT_EQ(load("").cache.read_through, ReadThrough::unreachable);
+  EXPECT_EQ(load("cache: {read_through: Off}").cache.read_through, ReadThrough::off);
+  for (const std::string rate : {"4000", "4 kB", "4 kB/s", "4KB/S"}) {
+    EXPECT_EQ(load("cache: {min_fetch_rate: " + rate + "}").cache.min_fetch_rate, 4000U) << rate;
+  }
+  EXPECT_THAT(error_text([&] { load("cache: {read_through_share: 0}"); }),
+              HasSubstr("use `read_through: off`"));
+}
+
 TEST_F(Configuration, TakesNatsUrlsAsPeopleWriteThem) {
   const ClusterConfig cluster =
       load("cluster:\n  nats: [NATS://a:1/, b, 'tls://me:p@ss@c', '']\n").cluster;
