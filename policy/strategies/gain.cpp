@@ -1,5 +1,5 @@
 // `gain` keeps the files that are expected to save the most bytes, net of the cost of their fetch.
-// docs/strategies.md explains the reasoning.
+// docs/reference/strategies.md explains the reasoning.
 #include <algorithm>
 #include <array>
 #include <bit>

@@ -20,7 +20,7 @@ struct NatsAccess {
   bool operator==(const NatsAccess&) const = default;
 };
 
-/// The `cluster` section. docs/cluster.md explains each key.
+/// The `cluster` section. docs/reference/configuration.md explains each key.
 struct ClusterConfig {
   // Fixed at start.
   /// URLs, tried in order. Without any, the site is on its own.

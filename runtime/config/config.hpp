@@ -13,7 +13,7 @@ namespace paddock::runtime {
 /// Loopback, the private ranges and the carrier-grade NAT range.
 std::vector<protocol::AddressRange> default_subscribers();
 
-/// The one file that all processes read. docs/configuration.md explains each key.
+/// The one file that all processes read. docs/reference/configuration.md explains each key.
 struct Config {
   // Fixed at start.
   std::string site = "default";

@@ -4,7 +4,8 @@
 
 namespace paddock::runtime {
 
-/// The `control` section. docs/control.md explains each key. A reload changes all of it.
+/// The `control` section. docs/reference/configuration.md explains each key. A reload changes all
+/// of it.
 struct ControlConfig {
   std::vector<std::filesystem::path> blocked_hashes;
   std::vector<std::filesystem::path> blocked_keywords;

@@ -13,7 +13,7 @@ struct Pace {
   std::uint32_t burst = 1;
 };
 
-/// The `crawler` section. docs/crawler.md explains each key.
+/// The `crawler` section. docs/reference/configuration.md explains each key.
 struct CrawlerConfig {
   // Fixed at start.
   protocol::Endpoint admin{protocol::localhost, 4682};

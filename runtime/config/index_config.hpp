@@ -18,7 +18,7 @@ struct RequestLogConfig {
   std::uint64_t max_size = std::uint64_t{1} << 30;
 };
 
-/// The `index` section. docs/index-server.md explains each key.
+/// The `index` section. docs/reference/configuration.md explains each key.
 struct IndexConfig {
   // Fixed at start.
   protocol::Endpoint listen{{}, 4661};

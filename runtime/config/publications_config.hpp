@@ -3,7 +3,7 @@
 #include "paddock/protocol/core/time.hpp"
 #include "paddock/runtime/config/values.hpp"
 
-// `cache.publications` and `cache.follow`. docs/publications.md explains each key.
+// `cache.publications` and `cache.follow`. docs/reference/configuration.md explains each key.
 
 namespace paddock::runtime {
 

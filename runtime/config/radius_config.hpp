@@ -5,7 +5,7 @@
 
 namespace paddock::runtime {
 
-/// The `radius` section. docs/presence.md explains each key.
+/// The `radius` section. docs/reference/configuration.md explains each key.
 struct RadiusConfig {
   /// Fixed at start. Without it, no accounting is taken.
   std::optional<protocol::Endpoint> listen;

@@ -4,7 +4,8 @@
 
 #include "paddock/runtime/storage/database.hpp"
 
-// The index writes this log, and the simulator replays it. docs/index-server.md has the columns.
+// The index writes this log, and the simulator replays it. docs/reference/stored-data.md has the
+// columns.
 
 namespace paddock::runtime {
 

@@ -58,7 +58,7 @@ class CompareCommand final : public Command {
     if (models[0].workload.groups.empty()) {
       throw InputError(scenario_name_ +
                        ": there is no group of files under 'files'; "
-                       "docs/simulator.md has an example");
+                       "docs/simulating/simulator.md has an example");
     }
 
     double total_runs = 0;

@@ -15,7 +15,7 @@ struct UpdateClass {
 };
 
 /// The network and workload of Lan et al., Consistency Maintenance in Peer-to-Peer File Sharing
-/// Networks. docs/consistency.md explains each parameter.
+/// Networks. docs/simulating/consistency.md explains each parameter.
 struct ConsistencyModel {
   struct Churn {
     bool enabled = false;

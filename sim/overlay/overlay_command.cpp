@@ -55,7 +55,7 @@ void add_defaults(Scenario& scenario) {
 std::pair<NetworkModel, SitesModel> read_both_models(ParameterReader& reader) {
   SitesModel sites = read_sites_model(reader);
   if (sites.workload.groups.empty())
-    reader.fail("files", "there is no group of files; docs/simulator.md has an example");
+    reader.fail("files", "there is no group of files; docs/simulating/simulator.md has an example");
   const NetworkModel shared{
       .runs = sites.runs, .cache = sites.cache, .requests_per_copy = sites.requests_per_copy};
   return {read_network_model(reader, shared), std::move(sites)};

@@ -1,4 +1,4 @@
-"""200 SIGKILLs at random moments under load. docs/faults.md says what must hold after each."""
+"""200 SIGKILLs at random moments under load. docs/operating/faults.md says what must hold."""
 
 import contextlib
 import os

@@ -26,7 +26,7 @@ struct Recovery {
 };
 
 /// The network and workload of Gao, Dynamic Data Consistency Maintenance in Peer-to-Peer Caching
-/// System. docs/peercast.md explains each parameter.
+/// System. docs/simulating/peercast.md explains each parameter.
 struct PeercastModel {
   struct Values {
     /// Null for a random walk.
