@@ -197,8 +197,6 @@ std::chrono::milliseconds YamlValue::duration(std::chrono::milliseconds least) c
   return length;
 }
 
-double YamlValue::rate() const { return parse_quantity(*this, parse_rate); }
-
 std::size_t YamlValue::choice(std::span<const std::string_view> names) const {
   const auto found = std::ranges::find(names, canonical_name(text()), canonical_name);
   if (found == names.end()) {

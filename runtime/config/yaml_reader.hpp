@@ -49,8 +49,6 @@ class YamlValue {
   /// Bytes a second, written as a size with or without "/s".
   std::uint64_t rate() const;
   std::chrono::milliseconds duration(std::chrono::milliseconds least = {}) const;
-  /// In bytes per second.
-  double rate() const;
   /// The position of the value among `names`, in any letter case.
   std::size_t choice(std::span<const std::string_view> names) const;
 
