@@ -31,8 +31,8 @@
 #include "paddock/index_server/requests/sources/chooser.hpp"
 #include "paddock/index_server/requests/sources/pushes.hpp"
 #include "paddock/index_server/requests/sources/read_throughs.hpp"
+#include "paddock/index_server/requests/sources/remote_source_finder.hpp"
 #include "paddock/index_server/requests/sources/request_recorder.hpp"
-#include "paddock/index_server/requests/sources/source_lookups.hpp"
 #include "paddock/index_server/requests/sources/source_requests.hpp"
 #include "paddock/index_server/requests/sources/supply.hpp"
 #include "paddock/index_server/requests/tcp_requests.hpp"
@@ -151,7 +151,7 @@ class Index final : public ClientHandler {
                  clients_,         catalog_,          caches_,         remote_sites_,
                  outbox_,          chooser_,          read_throughs_};
   RequestRecorder recorder_{environment_.log_request, counters_, popularity_, publication_checks_};
-  SourceLookups lookups_{
+  RemoteSourceFinder lookups_{
       environment_.now, settings_.index,
       catalog_,         remote_,
       caches_,          all_caches_,

@@ -11,7 +11,7 @@ std::string history_time(std::int64_t unix_seconds) {
   return runtime::format_timestamp(std::chrono::sys_seconds(std::chrono::seconds(unix_seconds)));
 }
 
-void put_traffic(nlohmann::ordered_json& json, const CacheTraffic& traffic) {
+void put_traffic(nlohmann::ordered_json& json, const TrafficBytes& traffic) {
   json["served_bytes"] = traffic.served;
   json["fetched_bytes"] = traffic.fetched;
   json["uplink_saved_bytes"] = traffic.uplink_saved;

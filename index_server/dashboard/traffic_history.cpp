@@ -25,12 +25,12 @@ CREATE TABLE last_reading (
 /// The id spells "PdHi".
 constexpr runtime::Schema history_schema{0x50644869, history_migrations};
 
-CacheTraffic traffic_in(const runtime::Statement& row, int first) {
+TrafficBytes traffic_in(const runtime::Statement& row, int first) {
   return {row.integer(first), row.integer(first + 1), row.integer(first + 2),
           row.integer(first + 3)};
 }
 
-CacheTraffic traffic_between(const CacheTraffic& before, const CacheTraffic& after) {
+TrafficBytes traffic_between(const TrafficBytes& before, const TrafficBytes& after) {
   return {after.served - before.served, after.fetched - before.fetched,
           after.uplink_saved - before.uplink_saved, after.transit_saved - before.transit_saved};
 }
@@ -43,13 +43,13 @@ TrafficHistory::TrafficHistory(const std::filesystem::path& path, std::int64_t n
 }
 
 TrafficHistory::Point TrafficHistory::advance(std::int64_t now_ms, const CacheReading& cache) {
-  const CacheTraffic& total = cache.traffic;
+  const TrafficBytes& total = cache.traffic;
   Point point{
       .cache_ms = cache.uptime_seconds * 1000, .used_bytes = cache.used_bytes, .traffic = total};
   if (auto last = database_.prepare("SELECT * FROM last_reading"); last.next_row()) {
     // A restart shows as a count that fell. Were it judged by the clock, a clock that is set
     // forward would have everything counted twice.
-    const CacheTraffic before = traffic_in(last, 3);
+    const TrafficBytes before = traffic_in(last, 3);
     if (cache.uptime_seconds >= last.integer(2) && total.served >= before.served &&
         total.fetched >= before.fetched) {
       // The uptime is coarser than the clock, but does not jump.
@@ -69,7 +69,7 @@ void TrafficHistory::add(std::int64_t now_ms, std::size_t clients,
                          const std::optional<CacheReading>& cache) {
   database_.transaction([&] {
     const Point point = cache ? advance(now_ms, *cache) : Point();
-    const CacheTraffic& moved = point.traffic;
+    const TrafficBytes& moved = point.traffic;
     database_
         .prepare(R"sql(
 UPDATE totals SET served = served + ?, fetched = fetched + ?, uplink_saved = uplink_saved + ?,

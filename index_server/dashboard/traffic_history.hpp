@@ -10,7 +10,7 @@
 namespace paddock::index_server {
 
 /// Bytes that the cache moved. The savings are net of filling it, and so may be negative.
-struct CacheTraffic {
+struct TrafficBytes {
   std::int64_t served = 0;
   std::int64_t fetched = 0;
   std::int64_t uplink_saved = 0;
@@ -21,7 +21,7 @@ struct CacheTraffic {
 struct CacheReading {
   std::int64_t uptime_seconds = 0;
   std::int64_t used_bytes = 0;
-  CacheTraffic traffic;
+  TrafficBytes traffic;
 };
 
 /// A stretch of the recent past, and how finely it is kept. Both are in seconds.
@@ -48,12 +48,12 @@ class TrafficHistory {
     /// How long the traffic took. 0 if the cache was not heard.
     std::int64_t cache_ms = 0;
     std::int64_t used_bytes = 0;
-    CacheTraffic traffic;
+    TrafficBytes traffic;
   };
 
   struct Totals {
     std::int64_t since = 0;
-    CacheTraffic traffic;
+    TrafficBytes traffic;
   };
 
   TrafficHistory(const std::filesystem::path& path, std::int64_t now_ms);

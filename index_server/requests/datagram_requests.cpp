@@ -22,9 +22,9 @@ void DatagramRequests::receive(ReturnPath path, ByteView datagram) {
   const auto& drops = counters_.drops;
   counters_.datagrams.add();
   const Ipv4 address = path.remote.address;
-  if (filter_.bar_to(address)) return drops.add(DropReason::datagram_not_a_subscriber);
+  if (filter_.bar_to(address)) return drops.add(RequestDrop::datagram_not_a_subscriber);
   Client* visitor = visitor_at(address);
-  if (visitor == nullptr) return drops.add(DropReason::datagram_no_room);
+  if (visitor == nullptr) return drops.add(RequestDrop::datagram_no_room);
   if (!allow(*visitor)) return;
 
   const bool looks_plain =
@@ -44,14 +44,13 @@ void DatagramRequests::receive(ReturnPath path, ByteView datagram) {
 }
 
 Client* DatagramRequests::visitor_at(Ipv4 address) {
-  Clients& clients = clients_;
-  Client* visitor = clients.find_visitor(address);
+  Client* visitor = clients_.find_visitor(address);
   if (visitor == nullptr) {
-    if (clients.visitor_count() >= most_visitors || clients.is_full()) return nullptr;
-    visitor = &clients.add({.kind = ClientKind::visitor,
-                            .address = address,
-                            .id = ClientId::of(address),
-                            .arrived = now_()});
+    if (clients_.visitor_count() >= most_visitors || clients_.is_full()) return nullptr;
+    visitor = &clients_.add({.kind = ClientKind::visitor,
+                             .address = address,
+                             .id = ClientId::of(address),
+                             .arrived = now_()});
     identities_.identify(*visitor);
   }
   visitor->refreshed = now_();
@@ -68,7 +67,7 @@ std::uint32_t DatagramRequests::key_of(Ipv4 address) const {
 
 bool DatagramRequests::allow(Client& visitor) const {
   if (visitor.requests.take(now_(), config_.requests_per_minute)) return true;
-  counters_.drops.add(DropReason::rate_limit);
+  counters_.drops.add(RequestDrop::rate_limit);
   return false;
 }
 
@@ -77,7 +76,7 @@ void DatagramRequests::dispatch(Client& visitor, const ReturnPath& path, ByteVie
   try {
     request = protocol::decode_udp_request(plain);
   } catch (const protocol::DecodeError&) {
-    return counters_.drops.add(DropReason::datagram_malformed);
+    return counters_.drops.add(RequestDrop::datagram_malformed);
   }
   // Late results and pushes take the way of the last question.
   const auto take_path = [&] {
@@ -86,26 +85,27 @@ void DatagramRequests::dispatch(Client& visitor, const ReturnPath& path, ByteVie
     visitor.local_address = path.local;
     visitor.port = static_cast<std::uint16_t>(path.remote.port - client_udp_offset);
   };
-  std::visit(
-      protocol::Overloaded{
-          [&](const protocol::UnknownMessage&) { counters_.drops.add(DropReason::unknown_packet); },
-          [&](const protocol::UdpStatusRequest& ask) { send_status(path, ask.challenge); },
-          [&](const protocol::UdpDescriptionRequest& ask) {
-            send_description(path, ask.challenge);
-          },
-          [&](const protocol::UdpGetSources& ask) {
-            take_path();
-            send_sources(visitor, ask.files);
-          },
-          [&](protocol::UdpSearch& search) {
-            search_requests_.conclude(visitor);
-            take_path();
-            visitor.features.compact_tags = search.reads_compact_tags_and_large_files;
-            visitor.features.large_files = search.reads_compact_tags_and_large_files;
-            search_requests_.search(visitor, std::move(search.expression));
-          },
-      },
-      request);
+  std::visit(protocol::Overloaded{
+                 [&](const protocol::UnknownMessage&) {
+                   counters_.drops.add(RequestDrop::unknown_packet);
+                 },
+                 [&](const protocol::UdpStatusRequest& ask) { send_status(path, ask.challenge); },
+                 [&](const protocol::UdpDescriptionRequest& ask) {
+                   send_description(path, ask.challenge);
+                 },
+                 [&](const protocol::UdpGetSources& ask) {
+                   take_path();
+                   send_sources(visitor, ask.files);
+                 },
+                 [&](protocol::UdpSearch& search) {
+                   search_requests_.conclude(visitor);
+                   take_path();
+                   visitor.features.compact_tags = search.reads_compact_tags_and_large_files;
+                   visitor.features.large_files = search.reads_compact_tags_and_large_files;
+                   search_requests_.search(visitor, std::move(search.expression));
+                 },
+             },
+             request);
 }
 
 void DatagramRequests::send_status(const ReturnPath& path, std::uint32_t challenge) const {

@@ -28,9 +28,9 @@ class Offers {
 
  private:
   /// The limit that keeps the client from offering one more file.
-  std::optional<DropReason> limit_reached(const Client& client) const;
-  void tell_of_limit(Client& client, DropReason limit) const;
-  void tell_of_unusable(Client& client, DropReason reason, std::size_t count) const;
+  std::optional<RequestDrop> limit_reached(const Client& client) const;
+  void tell_of_limit(Client& client, RequestDrop limit) const;
+  void tell_of_unusable(Client& client, RequestDrop reason, std::size_t count) const;
   void note_cached(const Client& cache, const FileKey& file);
 
   const runtime::IndexConfig& config_;

@@ -86,10 +86,9 @@ bool RuleEnforcer::work() {
 }
 
 void RuleEnforcer::update_screen() {
-  const Rules& rules = rules_;
-  if (!rules.may_hide_anything()) return catalog_.set_screen({});
+  if (!rules_.may_hide_anything()) return catalog_.set_screen({});
   catalog_.set_screen(
-      [&rules](const FileHash& hash, std::string_view name) { return rules.hides(hash, name); });
+      [this](const FileHash& hash, std::string_view name) { return rules_.hides(hash, name); });
 }
 
 void RuleEnforcer::rescreen(const FileHash& hash) {

@@ -42,7 +42,7 @@ void TcpRequests::receive_request(Client& client, protocol::ClientMessage& messa
           [&](protocol::RequestCallback& request) { pass_on_callback(client, request.target); },
           // Subscribers should stay here, so no other server is named.
           [&](protocol::GetServerList&) { client.link->send(encode(protocol::ServerList{})); },
-          [&](auto&) { counters_.drops.add(DropReason::unknown_packet); },
+          [&](auto&) { counters_.drops.add(RequestDrop::unknown_packet); },
       },
       message);
 }
@@ -50,7 +50,7 @@ void TcpRequests::receive_request(Client& client, protocol::ClientMessage& messa
 bool TcpRequests::allow(Client& client, RateLimit& rate) {
   const std::uint32_t limit = config_.requests_per_minute;
   if (client.is_ours() || rate.take(now_(), limit)) return true;
-  counters_.drops.add(DropReason::rate_limit);
+  counters_.drops.add(RequestDrop::rate_limit);
   if (!std::exchange(client.told.too_many_requests, true)) {
     client.link->send(encode(protocol::ServerText{fmt::format(
         "WARNING: Your client sends over {} requests a minute. The rest get empty answers.",

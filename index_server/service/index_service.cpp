@@ -133,7 +133,7 @@ class IndexService final : public runtime::Service {
 
   void send(const ReturnPath& path, ByteView bytes) {
     if (!(path.at_key_port ? key_udp_ : udp_).send(path.remote, bytes, path.local)) {
-      index_.counters().drops.add(DropReason::datagram_unsent);
+      index_.counters().drops.add(RequestDrop::datagram_unsent);
     }
   }
 

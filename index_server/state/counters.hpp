@@ -26,7 +26,7 @@ enum class Refusal : std::uint8_t {
 };
 
 /// Why the index passed over something that a client sent.
-enum class DropReason : std::uint8_t {
+enum class RequestDrop : std::uint8_t {
   rate_limit,
   unknown_packet,
   damaged_record,
@@ -86,7 +86,7 @@ struct IndexCounters {
   runtime::Counter read_throughs_declined;
   runtime::Counter read_throughs_unanswered;
   CounterByReason<Refusal> refusals;
-  CounterByReason<DropReason> drops;
+  CounterByReason<RequestDrop> drops;
 };
 
 }  // namespace paddock::index_server

@@ -96,7 +96,7 @@ void DemandRouter::give(const RequestCount& share) {
   CacheStatus* cache = caches_.with(share.cache);
   if (cache == nullptr) return;
   if (!caches_.share_of(*cache).add(share.file, share.requests, share.repeats)) {
-    counters_.drops.add(DropReason::popularity_full);
+    counters_.drops.add(RequestDrop::popularity_full);
   }
 }
 

@@ -237,13 +237,12 @@ std::vector<SiteId> OtherSites::sites_of(Ipv4 subscriber) const {
 }
 
 void OtherSites::warn_of_twins(const Announcement& arrival) const {
-  runtime::Log& log = log_;
   if (arrival.name == settings_.name) {
-    log.provoked("another site is named \"{}\" too; set `site` to tell them apart", arrival.name);
+    log_.provoked("another site is named \"{}\" too; set `site` to tell them apart", arrival.name);
   }
   for (const AnnouncedCache& cache : arrival.caches) {
     if (caches_.with(cache_id_of(cache.user)) == nullptr) continue;
-    log.provoked(
+    log_.provoked(
         "the cache at {} is a copy of one here, so the two cannot share files; stop one of them "
         "and delete its cache/user-hash",
         cache.endpoint.text());

@@ -12,7 +12,7 @@ void RequestRecorder::record(const Client& asker, const FileKey& file, const Cho
   }
   // A cache can do nothing with a hash whose size nobody knows.
   if (file.size == 0) return;
-  if (!popularity_.count(file, asker.pseudonym)) counters_.drops.add(DropReason::popularity_full);
+  if (!popularity_.count(file, asker.pseudonym)) counters_.drops.add(RequestDrop::popularity_full);
   log_request_(
       {file, asker.pseudonym, static_cast<std::uint8_t>(choice.sources.size()), choice.has_cache});
 }

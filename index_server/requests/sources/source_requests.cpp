@@ -5,7 +5,7 @@ namespace paddock::index_server {
 std::optional<std::vector<Source>> SourceRequests::ask(Client& asker, FileKey file) {
   if (file.size > protocol::largest_file) return std::vector<Source>();
   if (rules_.is_blocked(file.hash)) {
-    counters_.drops.add(DropReason::blocked_file);
+    counters_.drops.add(RequestDrop::blocked_file);
     // In case of an unblock.
     pushes_.remember(asker, file);
     return std::vector<Source>();

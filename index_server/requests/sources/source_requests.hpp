@@ -7,8 +7,8 @@
 #include "paddock/index_server/requests/sources/chooser.hpp"
 #include "paddock/index_server/requests/sources/pushes.hpp"
 #include "paddock/index_server/requests/sources/read_throughs.hpp"
+#include "paddock/index_server/requests/sources/remote_source_finder.hpp"
 #include "paddock/index_server/requests/sources/request_recorder.hpp"
-#include "paddock/index_server/requests/sources/source_lookups.hpp"
 #include "paddock/index_server/state/catalog/catalog.hpp"
 #include "paddock/index_server/state/clients/clients.hpp"
 #include "paddock/index_server/state/counters.hpp"
@@ -25,7 +25,7 @@ class SourceRequests {
                  const Rules& rules, Clients& clients, const Catalog& catalog,
                  ClusterCaches& all_caches, Outbox& outbox, SourceChooser& chooser,
                  ReadThroughs& read_throughs, Pushes& pushes, RequestRecorder& recorder,
-                 SourceLookups& lookups)
+                 RemoteSourceFinder& lookups)
       : now_(now),
         config_(config),
         counters_(counters),
@@ -83,7 +83,7 @@ class SourceRequests {
   ReadThroughs& read_throughs_;
   Pushes& pushes_;
   RequestRecorder& recorder_;
-  SourceLookups& lookups_;
+  RemoteSourceFinder& lookups_;
   absl::flat_hash_map<FileKey, Wait> waits_;
   /// Oldest first. May name waits that have ended.
   std::deque<std::pair<TimePoint, FileKey>> deadlines_;

@@ -19,12 +19,12 @@ namespace paddock::index_server {
 using OnLookupResult = std::function<void(const FileKey&)>;
 
 /// Asks the other sites, and then the crawler, for the sources of files that have few here.
-class SourceLookups {
+class RemoteSourceFinder {
  public:
-  SourceLookups(const Now& now, const runtime::IndexConfig& config, const Catalog& catalog,
-                RemoteSources& remote, LocalCaches& caches, const ClusterCaches& all_caches,
-                RemoteSites& remote_sites, OnLookupResult on_lookup_result,
-                const CrawlerLink& crawler, Pushes& pushes)
+  RemoteSourceFinder(const Now& now, const runtime::IndexConfig& config, const Catalog& catalog,
+                     RemoteSources& remote, LocalCaches& caches, const ClusterCaches& all_caches,
+                     RemoteSites& remote_sites, OnLookupResult on_lookup_result,
+                     const CrawlerLink& crawler, Pushes& pushes)
       : now_(now),
         config_(config),
         catalog_(catalog),

@@ -1,9 +1,9 @@
-#include "paddock/index_server/requests/sources/source_lookups.hpp"
+#include "paddock/index_server/requests/sources/remote_source_finder.hpp"
 
 namespace paddock::index_server {
 
 /// A cache that dies leaves many at once.
-void SourceLookups::ask_about_scarce_files() {
+void RemoteSourceFinder::ask_about_scarce_files() {
   constexpr std::size_t most_open = 500;
   scarce_.merge(pushes_.take_scarce());
   if (!remote_sites_.exist()) scarce_.clear();
@@ -13,17 +13,17 @@ void SourceLookups::ask_about_scarce_files() {
   }
 }
 
-bool SourceLookups::ask_sites(const FileKey& file) {
+bool RemoteSourceFinder::ask_sites(const FileKey& file) {
   if (open_at_sites_.contains(file)) return true;
   if (settled_at_sites_.contains(file)) return false;
-  return remote_sites_.find_sources(file,
-                                    std::bind_front(&SourceLookups::take_from_site, this, file),
-                                    [this, file] { settle_with_sites(file); }) &&
+  return remote_sites_.find_sources(
+             file, std::bind_front(&RemoteSourceFinder::take_from_site, this, file),
+             [this, file] { settle_with_sites(file); }) &&
          open_at_sites_.insert(file).second;
 }
 
-void SourceLookups::take_from_site(const FileKey& file, std::string name,
-                                   std::span<const Source> sources) {
+void RemoteSourceFinder::take_from_site(const FileKey& file, std::string name,
+                                        std::span<const Source> sources) {
   // Handsets come and go, and their site does not say when.
   constexpr Duration keep_for = std::chrono::minutes(1);
   const TimePoint now = now_();
@@ -36,7 +36,7 @@ void SourceLookups::take_from_site(const FileKey& file, std::string name,
   on_lookup_result_(file);
 }
 
-void SourceLookups::settle_with_sites(const FileKey& file) {
+void RemoteSourceFinder::settle_with_sites(const FileKey& file) {
   open_at_sites_.erase(file);
   settled_at_sites_.insert(file);
   settled_until_.emplace_back(now_() + std::chrono::seconds(1), file);
@@ -51,13 +51,13 @@ void SourceLookups::settle_with_sites(const FileKey& file) {
   if (is_enough || !ask_crawler(file)) on_lookup_result_(file);
 }
 
-bool SourceLookups::ask_crawler(const FileKey& file) {
+bool RemoteSourceFinder::ask_crawler(const FileKey& file) {
   if (!crawler_.can_ask()) return false;
   crawler_.ask(encode(runtime::SourcesQuestion{file}));
   return true;
 }
 
-void SourceLookups::receive(const runtime::SourcesAnswer& answer) {
+void RemoteSourceFinder::receive(const runtime::SourcesAnswer& answer) {
   if (remote_.outside.add(answer.file, answer.sources, now_() + answer.keep_for, now_())) {
     pushes_.note_outside_sources(answer.file);
     caches_.report_again(answer.file);
@@ -65,7 +65,7 @@ void SourceLookups::receive(const runtime::SourcesAnswer& answer) {
   if (answer.settled || !answer.sources.empty()) on_lookup_result_(answer.file);
 }
 
-void SourceLookups::tick() {
+void RemoteSourceFinder::tick() {
   while (!settled_until_.empty() && now_() >= settled_until_.front().first) {
     settled_at_sites_.erase(settled_until_.front().second);
     settled_until_.pop_front();
