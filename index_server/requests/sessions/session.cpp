@@ -1,5 +1,6 @@
 #include "paddock/index_server/requests/sessions/session.hpp"
 
+#include "paddock/protocol/server/server_messages.hpp"
 #include "paddock/runtime/ipc/handshake.hpp"
 #include "paddock/runtime/system/log.hpp"
 #include "paddock/runtime/text/units.hpp"

@@ -1,7 +1,6 @@
 #include "paddock/index_server/service/request_log/request_log.hpp"
 
 #include "paddock/index_server/wall_clock.hpp"
-#include "paddock/runtime/system/log.hpp"
 
 namespace paddock::index_server {
 namespace {

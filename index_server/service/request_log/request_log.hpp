@@ -6,6 +6,7 @@
 #include "paddock/runtime/loop/worker.hpp"
 #include "paddock/runtime/storage/renewable_store.hpp"
 #include "paddock/runtime/storage/retention_clock.hpp"
+#include "paddock/runtime/system/log.hpp"
 
 namespace paddock::index_server {
 

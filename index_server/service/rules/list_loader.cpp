@@ -1,6 +1,7 @@
 #include "paddock/index_server/service/rules/list_loader.hpp"
 
 #include "paddock/index_server/service/rules/list_files.hpp"
+#include "paddock/runtime/admin/metrics.hpp"
 #include "paddock/runtime/system/log.hpp"
 #include "paddock/runtime/text/escape.hpp"
 
