@@ -124,6 +124,14 @@ class ZipReader {
   archive_entry* member_ = nullptr;
 };
 
+/// libarchive looks for the directory only near the end, and a comment may be 64 KiB long.
+ByteView without_comment(ByteView zip) {
+  constexpr std::size_t end_record_size = 22;
+  const std::size_t end = text_of(zip).rfind(zip_end_mark);
+  return end == std::string_view::npos ? zip
+                                       : zip.first(std::min(zip.size(), end + end_record_size));
+}
+
 Bytes unzip(ByteView file, std::size_t max_size) {
   const Utf8Locale locale;
   std::vector<std::pair<bool, std::uint64_t>> ranks;
@@ -143,7 +151,7 @@ Bytes unzip(ByteView file, std::size_t max_size) {
 Bytes unwrap_list(ByteView file, std::size_t max_size) {
   const std::string_view start = text_of(file);
   if (start.starts_with(gzip_mark)) return gunzip(file, max_size);
-  if (start.starts_with(zip_member_mark)) return unzip(file, max_size);
+  if (start.starts_with(zip_member_mark)) return unzip(without_comment(file), max_size);
   if (start.starts_with(zip_end_mark)) throw DecodeError("the zip file is empty");
   if (file.size() > max_size) throw_list_too_large(max_size);
   return copy_of(file);

@@ -63,6 +63,13 @@ TEST(ListArchive, GivesTheSameListPlainGzippedOrZipped) {
   EXPECT_EQ(unwrapped(archive_bytes(stored_zip)), "stored");
 }
 
+TEST(ListArchive, ReadsAZipFileWithTheLongestComment) {
+  Bytes zip = archive_bytes(stored_zip);
+  zip[zip.size() - 2] = zip[zip.size() - 1] = 0xFF;
+  zip.resize(zip.size() + 0xFFFF, 'c');
+  EXPECT_EQ(unwrapped(zip), "stored");
+}
+
 TEST(ListArchive, FindsAListWhoseNameIsNotAscii) {
   EXPECT_EQ(unwrapped(archive_bytes(utf8_named_zip)), "list");
 }
