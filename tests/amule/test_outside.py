@@ -3,6 +3,7 @@
 import time
 
 from support.amule import AMule
+from support.caching import wait_until_served
 from support.files import SharedFile
 from support.peers import Seed
 from support.subscriber import Subscriber
@@ -60,6 +61,7 @@ def test_an_outside_file_is_found_downloaded_and_then_served_by_the_cache(networ
         "the cache to be the only source",
         step=0.4,
     )
+    wait_until_served(site, file)
     assert seed.sent == 2 * file.size
     calls = len(seed.links)
 

@@ -199,6 +199,10 @@ void Downloads::recruit(Download& download) {
       if (supplier.holds_slot() != with_slot || board_.now() < offer.shunned_until) continue;
       if (!supplier.is_free()) continue;
       supplier.engage(download);
+      // The next search goes on from here, or sources that keep failing could take every turn.
+      if (!with_slot)
+        download.first_choice =
+            static_cast<std::uint16_t>(std::distance(download.offers.begin(), at) + 1);
       ++active;
     }
   }

@@ -289,5 +289,19 @@ TEST(Pipelines, RefuseDataThatComesInCrumbs) {
   EXPECT_THROW(receive_in_pieces_of(10, pipeline), DecodeError);
 }
 
+TEST(DownloadingAmongTheGone, EverySourceGetsItsTurnHoweverSoonTheOthersMayBeTriedAgain) {
+  World world;
+  Station& owner = world.add();
+  const FileKey file = owner.share(pattern(1000));
+  std::vector<Station*> sources{&owner};
+  while (sources.size() < 60) sources.emplace_back(&world.add())->reachable = false;
+
+  for (int i = 0; i < 4; ++i) {
+    Station& station = world.add({.downloads = {.reask_interval = std::chrono::seconds(1)}});
+    station.download(file, sources);
+    EXPECT_TRUE(world.run_until([&] { return station.has(file); }, std::chrono::seconds(20))) << i;
+  }
+}
+
 }  // namespace
 }  // namespace paddock::protocol
