@@ -27,7 +27,7 @@ def read_includes(files: list[Path]) -> Graph:
 
 
 def find_cycles(graph: Graph) -> list[list[str]]:
-    cycles = []
+    cycles: list[list[str]] = []
     while True:
         try:
             graphlib.TopologicalSorter(graph).prepare()

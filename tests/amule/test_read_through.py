@@ -24,8 +24,8 @@ def slow_seed(network, site, file, rate):
 
 
 def test_a_firewalled_client_gets_an_unpopular_file_from_another_by_default(network, make_site):
-    # A firewalled aMule 2.3.3 loses minutes to each of its stalls, which are the likelier the more it
-    # downloads.
+    # A firewalled aMule 2.3.3 loses minutes to each of its stalls, which are the likelier the more
+    # it downloads.
     file = SharedFile("family picnic.jpg", 600_000)
     site = start_site(network, make_site)
     owner = AMule(network.host(), site.index, [file], firewalled=True)

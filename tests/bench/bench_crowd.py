@@ -41,9 +41,7 @@ def run(folder, cache, clients):
 
 
 def print_table(outcomes):
-    print(
-        f"\n{'':26}{'Copies sent by handsets':>25}{'Copies from the cache':>23}{'Last one done':>15}"
-    )
+    print(f"\n{'Copies sent by handsets':>51}{'Copies from the cache':>23}{'Last one done':>15}")
     for name, outcome in outcomes.items():
         cache, clients = RUNS[name]
         from_cache = f"{outcome.copies_from_cache:.2f}" if cache else ""
